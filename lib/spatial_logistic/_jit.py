@@ -22,6 +22,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Inside compiled code these are plain machine integers, which mypy cannot know.
 int64 = cast(Callable[[Any], int], numba.int64)
+uint32 = cast(Callable[[Any], int], numba.uint32)
 uint64 = cast(Callable[[Any], int], numba.uint64)
 intrinsic: Any = numba.extending.intrinsic
 
@@ -59,11 +60,6 @@ def step(function: F) -> F:
     It is cached as a part of its caller. Without an entry from Python it compiles much sooner.
     """
     return numba.njit(**_INNER)(function)
-
-
-def fused(function: F) -> F:
-    """As `step`, and free to round a product and a sum as one operation."""
-    return numba.njit(fastmath={"contract"}, **_INNER)(function)
 
 
 def inline(function: F) -> F:
@@ -130,6 +126,9 @@ def call_whole(compiled: Any, *arguments: Any) -> Any:
         try:
             return compiled(*arguments)
         finally:
+            if not gc.get_freeze_count():
+                gc.freeze()  # With the next line, this leaves them to the rare full collection.
+                gc.unfreeze()
             gc.enable()
     handler = signal.getsignal(signal.SIGINT)
     in_main_thread = threading.current_thread() is threading.main_thread()

@@ -10,9 +10,12 @@ from spatial_logistic import (
     Exponential,
     Gaussian,
     GeneralizedNormal,
+    Model,
+    Pattern,
     Tabulated,
     TopHat,
     TwoDt,
+    ibm,
 )
 from spatial_logistic.ibm._engine._state import EVENT
 from spatial_logistic.ibm._population import Population
@@ -72,12 +75,14 @@ def assert_rates(monkeypatch, community, side, close):
         (TopHat(1.0), 10, 0.5),
         (TopHat(L / 3), 3, 0),  # the nine cells are the whole torus
         (TopHat(1.9), 3, 0.8),
-        (TopHat(2.0), 15, 0),  # the edge lies in the first frame of blocks
+        (TopHat(2.0), 15, 0),
+        (TopHat(2.0), 25, 0),  # the edge lies in the first frame of blocks
         (TopHat(3.0), 2, 0),  # wider than half the torus
         (TopHat(4.0), 6, 0),
         (TopHat(80.0), 2, 0),
         (Gaussian(0.22), 3, 0.8),
         (Gaussian(0.4), 9, 0),
+        (Gaussian(0.2), 40, 0),  # sketches wrap around twice
         (Gaussian(0.7), 10, 0.5),
         (Gaussian(3.0), 2, 0),
         (GeneralizedNormal(1.0, 6), 4, 0),
@@ -107,10 +112,27 @@ def test_each_pair_of_species_has_its_own_rate(monkeypatch, side, close):
 
 
 @pytest.mark.parametrize("radius", [0.3, 1.0, 2.2])
-def test_a_top_hat_is_recognised_as_one_disc(radius):
-    def disc2(kernel):
+def test_close_pairs_under_a_top_hat_need_no_judging(radius):
+    def flat(kernel):
         planner = Planner(Kernels(Community(kernel, kernel, b=1, d=0, g=1.5, L=20)), 20)
-        return planner.cover(int(20 / radius), 0).bounds.disc2
+        return planner.cover(int(20 / radius), radius).bounds.flat
 
-    assert disc2(TopHat(radius)) == pytest.approx(radius**2, rel=1e-13)
-    assert disc2(GeneralizedNormal(radius, 50)) == 0
+    assert flat(TopHat(radius))
+    assert not flat(GeneralizedNormal(radius, 50))
+    assert not flat(TopHat(0.999 * radius))
+
+
+@pytest.mark.parametrize(("size", "radius"), [(20, 2.2), (7, 2.3), (31.7, 0.41), (140, 1.0)])
+def test_pairs_too_near_the_edge_for_sketches_to_tell(force, size, radius):
+    """Lone pairs lie a hair inside or outside a top-hat. Each inside must lose just one plant."""
+    force("cells")
+    rng, across = np.random.default_rng(4), max(int(size / (3.1 * radius)), 1)
+    lattice = np.mgrid[:across, :across].reshape(2, -1).T * size / across
+    model = Model(Gaussian(1), TopHat(radius), b=0, d=0, g=radius**2, L=size)
+    for seed in range(max(200 // across**2, 1)):
+        ones = lattice + rng.uniform(0, size, 2)
+        hairs = rng.choice([-1, 1], len(ones)) * 10 ** rng.uniform(-11, -2, len(ones))
+        steps = radius * (1 + hairs) * np.exp(2j * np.pi * rng.random(len(ones)))
+        points = np.vstack([ones, ones + steps.view(float).reshape(-1, 2)]) % size
+        run = ibm.simulate(model, 50, seed=seed, start=Pattern.on_torus(points, size), snapshots=0)
+        assert len(run.pattern) == len(points) - (hairs < 0).sum()

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from spatial_logistic.ibm._engine._gaussian import fill_gaussian
-from spatial_logistic.ibm._engine._random import arrivals, poisson, reserve
+from spatial_logistic.ibm._engine._gaussian import _EDGES, fill_gaussian, gamma
+from spatial_logistic.ibm._engine._random import draw, poisson
 from spatial_logistic.ibm._engine._state import TALLY
 
 SEED = 0x123456789ABCDEF
@@ -31,13 +31,31 @@ def gaussians(out, sd, tally):
     fill_gaussian(out, sd, tally)
 
 
-def test_gaussian_steps_are_the_box_muller_transform_of_successive_words(tally):
-    steps = np.empty((2, 1000))
-    for batch in steps:
-        gaussians(batch, 1.0, tally)
-    u, v = np.reshape([(word >> 12) * 2.0**-52 for word in wyrand(SEED, 2000)], (-1, 2)).T
-    expected = np.sqrt(-2 * np.log1p(-u)) * np.exp(2j * np.pi * (v - 0.5))
-    np.testing.assert_allclose(steps.ravel().view(complex), expected, atol=1e-14, rtol=0)
+@numba.njit
+def words(n, tally):
+    return [draw(tally) for _ in range(n)]
+
+
+def test_words_are_those_of_wyrand(tally):
+    assert words(1000, tally) == list(wyrand(SEED, 1000))
+
+
+def test_the_strips_of_the_ziggurat_have_equal_areas_up_to_its_top():
+    heights = np.exp(-(_EDGES**2) / 2)
+    lowest = _EDGES[1] * heights[1] + np.sqrt(2 * np.pi) * stats.norm.sf(_EDGES[1])
+    areas = [_EDGES[0] * heights[1], *_EDGES[1:-1] * np.diff(heights[1:])]
+    np.testing.assert_allclose(areas, lowest, rtol=1e-11)
+
+
+def test_gaussian_numbers_in_every_strip_and_in_the_tail(tally):
+    gaussians(x := np.empty(10_000_000), 1.0, tally)
+    middles = (_EDGES[1:-1] + _EDGES[2:]) / 2
+    edges = np.sort([*_EDGES[1:], *middles, 3.8, 4.0, 4.4, np.inf])
+    expected = 2 * np.diff(stats.norm.cdf(edges)) * len(x)
+    assert stats.chisquare(np.histogram(np.abs(x), edges)[0], expected).pvalue > 1e-4
+    tail = x[np.abs(x) > _EDGES[1]]
+    assert stats.kstest(np.abs(tail), stats.truncnorm(_EDGES[1], np.inf).cdf).pvalue > 1e-4
+    assert stats.binomtest(int((tail > 0).sum()), len(tail)).pvalue > 1e-4
 
 
 def test_gaussian_steps_are_isotropic_and_gaussian(tally):
@@ -53,8 +71,8 @@ def poissons(mean, tally):
 
 
 @numba.njit
-def follow(most, limit, tally):
-    return [arrivals(reserve(tally, most), most, limit) for _ in range(5000)]
+def gammas(shape, tally):
+    return [gamma(shape, tally) for _ in range(200_000)]
 
 
 @pytest.mark.parametrize("mean", [0.3, 9.9, 10.0, 37.5, 1e3, 1e7])
@@ -65,9 +83,6 @@ def test_poisson_numbers(tally, mean):
     assert stats.chisquare(seen, np.diff(law.cdf(edges)) * seen.sum()).pvalue > 1e-4
 
 
-@pytest.mark.parametrize("n", [3, 2000])
-def test_arrivals_are_those_of_a_poisson_process(tally, n):
-    times = np.array(follow(n, np.inf, tally))[:, 1]
-    assert stats.kstest(times, stats.gamma(n).cdf).pvalue > 1e-4
-    counts = np.array(follow(2 * n + 50, float(n), tally))[:, 0]
-    assert counts.mean() == pytest.approx(n, abs=4.5 * np.sqrt(n / len(counts)))
+@pytest.mark.parametrize("shape", [1, 3, 2000, 10**7])
+def test_gamma_numbers(tally, shape):
+    assert stats.kstest(gammas(shape, tally), stats.gamma(shape).cdf).pvalue > 1e-4

@@ -14,6 +14,7 @@ import pytest
 
 import spatial_logistic
 from spatial_logistic import Gaussian, Model, Pattern, TopHat, ibm
+from spatial_logistic.ibm._engine._window import advance
 
 MODEL = Model(Gaussian(0.5), TopHat(1.5), L=8)
 KERNELS = [TopHat(1.5), TopHat(0.2), Gaussian(1.0)]  # near cells, close pairs, far cells
@@ -168,3 +169,12 @@ print(ibm.__file__, ibm.simulate(Model(Gaussian(1), TopHat(2)), 1, seed=1).event
     assert result.returncode == 0, result.stderr.decode()
     path, events = result.stdout.decode().rsplit(maxsplit=1)
     assert Path(path).is_relative_to(tmp_path.resolve()) and int(events) > 1000
+
+
+@pytest.mark.parametrize("method", ["cells", "pairs", "far"])
+def test_one_compiled_engine_serves_every_layout_and_whole_number_arguments(force, method):
+    force(method)
+    for competition in (TopHat(1), Gaussian(1)):
+        ibm.simulate(Model(Gaussian(1), competition, b=3, d=0, g=1, L=8), 1, seed=1)
+        ibm.simulate(Model(Gaussian(1), competition, b=1, d=1, g=0, L=8), 1, seed=1, start=9)
+    assert len(advance.signatures) == 1

@@ -8,7 +8,6 @@ from .._types import Floats
 from ..community import Community
 from ..kernels import Gaussian, Kernel
 from ._engine import _state as state
-from ._engine._processor import BATCH
 from ._engine._window import MOST_BIRTHS, SPARE_SEEDS, advance
 from ._setup._kernels import Kernels
 from ._setup._layout import Planner
@@ -104,7 +103,7 @@ class Population:
         self.plants = plants = state.Plants(
             place=np.zeros(room, state.POINT),
             seat=np.zeros(room, state.SEAT),
-            spot=np.zeros(room, np.uint32),
+            spot=np.zeros(room, state.SPOT),
             species=np.zeros(room, np.uint16),
             alive=np.zeros(room, np.uint8),
             vacant=np.zeros(room + 1, np.uint32),
@@ -122,10 +121,11 @@ class Population:
         self.highest_b, self.species["b"] = _shares(np.where(present, self.community.b, 0))
         self.highest_d, self.species["d"] = _shares(np.where(present, self.community.d, 0))
         layout = min(self.planner.layouts(points[:, 0], points[:, 1], self.highest_b))
-        self.grid, self.bins = layout.empty_grid(self.community.L), layout.binning.empty(room)
-        self.bounds = self.planner.cover(layout.side, layout.binning.close).bounds
+        cover = self.planner.cover(layout.side, layout.binning.close)
+        self.grid = layout.empty_grid(self.community.L, cover.scale)
+        self.bins, self.bounds = layout.binning.empty(room), cover.bounds
         self.scratch = state.Scratch(
-            np.empty(16 * room + 2**16, state.EVENT), np.zeros(BATCH, state.PROPOSAL)
+            np.empty(16 * room + 2**16, state.EVENT), np.zeros(1, state.PROPOSALS)[0]
         )
         # Patterns form early, so the layout is reviewed at ever longer intervals.
         self.next_review = 16 * int(tally["work"]) + 150 * n + 200_000

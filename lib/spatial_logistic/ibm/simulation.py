@@ -85,10 +85,15 @@ def simulate(
     population = Population(
         community, *_first_plants(model, start, max_plants, rng), marks, max_plants, rng
     )
-    patterns = []
+    censuses = []
     for stop in np.union1d(snapshot_times, t_end):
         population.advance(stop)
-        points, species = population.census()
+        censuses.append(population.census())
+    # Patterns are made faster together than between calls of the engine. Each copies its points,
+    # so the censuses are let go one by one.
+    patterns = []
+    while censuses:
+        points, species = censuses.pop(0)
         labels = None if single else species.astype(int)
         patterns.append(Pattern.on_torus(points, community.L, labels))
 

@@ -6,15 +6,10 @@ probability that brings this down to the rate of the index's own species.
 
 import numpy as np
 
-from ..._jit import inline, own_loop, passage, step, uint64
-from ._random import bits_of, choose, reserve, word
+from ..._jit import inline, own_loop, passage, step, uint32, uint64
+from ._processor import prefetch
+from ._random import bits_of, choose, draw, reserve, word
 from ._state import NOBODY, Life, Plants, Record, Records
-
-
-@passage
-def species_of(plant: int, plants: Plants, life: Life) -> int:
-    """With one species this reads nothing, so that what follows need not wait for memory."""
-    return uint64(plants.species[plant] if len(life.species) > 1 else 0)
 
 
 @inline
@@ -42,23 +37,27 @@ def open_index(plants: Plants, tally: Record) -> None:
 def sow(births: int, plants: Plants, life: Life, L: float, tally: Record, events: Records) -> None:
     """Give seedlings the uppermost vacant indices, parents and places, and list them in order."""
     own_loop()
+    # The parents are chosen first, which gives their places time to arrive from memory.
     first, top, uppermost = reserve(tally, births), tally["top"], tally["vacant"] - 1
     for k in range(births):
-        pick, bits = choose(word(first, k), top)
-        parent, seedling = pick + uint64(1), plants.vacant[uint64(uppermost - k)]
-        kind = species_of(parent, plants, life)
-        species = life.species[kind]
+        parent, birth = choose(word(first, k), top)[0] + uint64(1), events[k]
+        birth["target"], birth["agent"] = plants.vacant[uint64(uppermost - k)], parent
+        prefetch(plants.place, parent)
+        prefetch(plants.place, birth["target"])
+
+    for k in range(births):
+        seedling, parent = events[k]["target"], events[k]["agent"]
+        species = life.species[0]
+        if len(life.species) > 1:
+            plants.species[seedling] = kind = plants.species[parent]
+            species = life.species[kind]
+            counts = uint64(draw(tally) >> 1) < species["b"]
+            events[k]["agent"] = parent if counts else uint32(NOBODY)
         species["seed"] = seed = uint64(species["seed"] - 1)
         origin, place = plants.place[parent], plants.place[seedling]
-        x, y = (
-            origin["x"] + life.seeds[uint64(2 * seed)],
-            origin["y"] + life.seeds[uint64(2 * seed + 1)],
-        )
+        x = origin["x"] + life.seeds[uint64(2 * seed)]
+        y = origin["y"] + life.seeds[uint64(2 * seed + 1)]
         place["x"], place["y"] = wrap(x, L), wrap(y, L)
-        if len(life.species) > 1:
-            plants.species[seedling] = kind
-        birth, counts = events[k], uint64(bits >> 1) < species["b"]
-        birth["target"], birth["agent"] = seedling, parent if counts else uint64(NOBODY)
 
 
 @step

@@ -11,14 +11,16 @@ pair (i, j) has exactly one source:
 
 Deep slots are mostly empty, so it is cheaper for their few plants to search than to be sought.
 Only a nearest image can be in a near cell. There the bound is a stack of thin layers, each of
-them nearly a top-hat, so that one comparison of r² settles most proposals.
+them nearly a top-hat. So the sketches of a whole batch, compared at once with two radii of each
+layer, settle most proposals. The true places and the kernel settle the rest.
 """
 
-from ..._jit import int64, own_loop, passage, step, uint64
-from ._processor import BATCH, distance2, pop
-from ._random import choose, fraction, reserve, word
+from ..._jit import int64, own_loop, passage, step, uint32, uint64
+from ._processor import distance2, lowest, pop, sift
+from ._random import choose, draw, fraction, reserve, word
 from ._rates import below_rate
 from ._state import (
+    BATCH,
     CLOSE_LAYERS,
     NOBODY,
     Bounds,
@@ -35,49 +37,49 @@ SHALLOW, DEEP, CLOSE = range(3)
 
 @passage
 def _propose_near(
-    deep: bool, n: int, plants: Plants, grid: Grid, bounds: Bounds, tally: Record, out: Records
-) -> int:
-    """Let n plants each pick a slot. Returns the mask of those that find a plant."""
+    deep: bool, n: int, plants: Plants, grid: Grid, bounds: Bounds, tally: Record, out: Record
+) -> None:
+    """Let n plants each pick a ticket and a level, and look in that slot.
+
+    Several short loops overlap their waits better than one long one, and those that count down
+    take fewer instructions than a `range`.
+    """
     choosers, levels = tally["top"], grid.shallow
     if deep:
         choosers, levels = tally["deep"], tally["fullest"]
-    first, mask = reserve(tally, n), 0
-    for k in range(n - 1, -1, -1):
-        pick, bits = choose(word(first, k), choosers)
-        number, bits = choose(bits, len(bounds.tickets))
-        chooser = uint64(grid.deep[pick] if deep else pick + uint64(1))
-        ticket, proposal = bounds.tickets[number], out[uint64(k)]
-        cell = grid.cells[plants.spot[chooser] + ticket["step"]]
-        found = grid.slots[uint64(choose(bits, levels)[0] * len(grid.counts) + cell)]
-        proposal["chooser"], proposal["found"], proposal["layer"] = chooser, found, ticket["layer"]
-        mask = 2 * mask + (found != NOBODY)
-    return mask
+    chooser, spot, ticket, spare = out["chooser"], out["spot"], out["ticket"], out["spare"]
+    first, k = reserve(tally, n), uint64(n)
+    while k:
+        k -= uint64(1)
+        pick, bits = choose(word(first, int64(k)), choosers)
+        number, spare[k] = choose(bits, len(bounds.tickets))
+        chooser[k], out["number"][k], ticket[k] = pick + uint64(1), number, bounds.tickets[number]
+    if deep:
+        for j in range(n):
+            seat = grid.deep[uint64(chooser[j] - 1)]
+            chooser[j] = grid.slots[uint64(seat["level"] * len(grid.counts) + seat["cell"])][
+                "plant"
+            ]
+    k = uint64(n)
+    while k:
+        k -= uint64(1)
+        spot[k] = plants.spot[chooser[k]]
+        cell = grid.cells[uint32(spot[k]["corner"] + ticket[k]["step"])]
+        level = choose(spare[k], levels)[0]
+        out["slot"][k] = grid.slots[uint64(level * len(grid.counts) + cell)]
 
 
 @passage
-def _propose_close(n: int, pairs: Records, tally: Record, out: Records) -> int:
-    """Pick n times among the close pairs, in either order. Returns their mask."""
-    first, mask = reserve(tally, n), 0
+def _propose_close(n: int, pairs: Records, tally: Record, out: Record) -> None:
+    """Pick n times among the close pairs, in either order."""
+    first = reserve(tally, n)
     for k in range(n):
         pick, bits = choose(word(first, k), len(pairs))
         coin, bits = choose(bits, 2)
-        one, other, proposal = pairs[pick]["one"], pairs[pick]["other"], out[k]
+        one, other = pairs[pick]["one"], pairs[pick]["other"]
         swap = (one ^ other) * coin
-        proposal["chooser"], proposal["found"] = one ^ swap, other ^ swap
-        proposal["layer"] = choose(bits, CLOSE_LAYERS)[0]
-        mask |= 1 << k
-    return mask
-
-
-@passage
-def _in_disc(found: int, proposals: Records, plants: Plants, L: float, bounds: Bounds) -> int:
-    """The mask of those among `found` that lie within the top-hat's radius."""
-    inside = 0
-    while found:
-        k, found = pop(found)
-        one, other = plants.place[proposals[k]["chooser"]], plants.place[proposals[k]["found"]]
-        inside |= (distance2(one, other, L) < bounds.disc2) << int64(k)
-    return inside
+        out["chooser"][k], out["slot"][k]["plant"] = one ^ swap, other ^ swap
+        out["number"][k] = choose(bits, CLOSE_LAYERS)[0]
 
 
 @step
@@ -96,57 +98,43 @@ def add_near(
     """Thin `left` proposals from a source other than FAR. Returns the events' new length."""
     own_loop()
     events, proposals = scratch
-    layers, species = bounds.layers, plants.species
+    layers, species, place = bounds.layers, plants.species, plants.place
     nearest2 = 0.0 if source == CLOSE else bounds.close2
     while left > 0:
         n = BATCH if left > BATCH else left
         left -= n
         if source == CLOSE:
-            found = _propose_close(n, pairs, tally, proposals)
+            _propose_close(n, pairs, tally, proposals)
+            accepted, possible = -1 if bounds.flat else 0, -1
         else:
-            found = _propose_near(source == DEEP, n, plants, grid, bounds, tally, proposals)
+            _propose_near(source == DEEP, n, plants, grid, bounds, tally, proposals)
+            accepted, possible = sift(proposals)
+        accepted &= lowest(n)
 
-        # Under a top-hat all layers are one disc, so a proposal needs no height.
-        if bounds.disc2 > 0:
-            if source != CLOSE:
-                found = _in_disc(found, proposals, plants, grid.L, bounds)
-            while found:
-                k, found = pop(found)
-                one, other = proposals[k]["chooser"], proposals[k]["found"]
-                event = events[uint64(used)]
-                event["target"], event["agent"] = (other, one) if source == DEEP else (one, other)
-                used += one != other
-            continue
-
-        # Drop the proposals beyond their layer's outer radius.
-        likely = 0
-        while found:
-            k, found = pop(found)
-            proposal = proposals[k]
-            one, other, number = proposal["chooser"], proposal["found"], proposal["layer"]
-            proposal["r2"] = r2 = distance2(plants.place[one], plants.place[other], grid.L)
-            outer2 = layers[0, number]["outer2"]
-            if len(layers) > 1:
-                target, agent = (other, one) if source == DEEP else (one, other)
-                row = competition.effects[species[target], species[agent]]["class"]
-                proposal["class"], outer2 = row, layers[row, number]["outer2"]
-            likely |= (r2 < outer2) << int64(k)
-
-        # Accept the rest if within its inner radius, and otherwise by a height within the layer.
-        while likely:
-            k, likely = pop(likely)
-            proposal, event = proposals[k], events[uint64(used)]
-            target, agent, r2 = proposal["chooser"], proposal["found"], proposal["r2"]
+        doubtful = possible & ~accepted & lowest(n)
+        while doubtful:
+            k, doubtful = pop(doubtful)
+            target, agent = proposals["chooser"][k], proposals["slot"][k]["plant"]
+            number = proposals["number"][k]
             if source == DEEP:
                 target, agent = agent, target
-            event["target"], event["agent"] = target, agent
-            layer = layers[proposal["class"], proposal["layer"]]
-            happens = (r2 >= nearest2) & (target != agent)
-            if r2 >= layer["inner2"]:
-                share = fraction(word(reserve(tally, int64(1)), int64(0)))
+            if source != CLOSE:
+                number = bounds.layer_of[number]
+            layer = layers[competition.effects[species[target], species[agent]]["class"], number]
+            r2 = distance2(place[target], place[agent], grid.L)
+            happens = r2 < layer["inner2"]
+            if happens != (r2 < layer["outer2"]):
+                share = fraction(draw(tally))
                 height = layer["bottom"] + share * (layer["top"] - layer["bottom"])
-                happens &= below_rate(height, r2, species[target], species[agent], competition)
-            used += happens
+                happens = below_rate(height, r2, species[target], species[agent], competition)
+            accepted |= (happens & (r2 >= nearest2)) << int64(k)
+
+        while accepted:
+            k, accepted = pop(accepted)
+            one, other = proposals["chooser"][k], proposals["slot"][k]["plant"]
+            event = events[uint64(used)]
+            event["target"], event["agent"] = (other, one) if source == DEEP else (one, other)
+            used += one != other
     return used
 
 
@@ -173,7 +161,7 @@ def add_far(
         row += int64(choose(word(first, k + 1), block["size"])[0])
         column += int64(choose(word(first, k + 2), block["size"])[0])
         cell = row % side * side + column % side
-        agent = grid.slots[int64(choose(bits, tally["fullest"])[0]) * side * side + cell]
+        agent = grid.slots[int64(choose(bits, tally["fullest"])[0]) * side * side + cell]["plant"]
         if agent != NOBODY and agent != target:
             dx = plants.place[agent]["x"] + row // side * L - here["x"]
             dy = plants.place[agent]["y"] + column // side * L - here["y"]

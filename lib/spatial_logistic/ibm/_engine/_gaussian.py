@@ -1,51 +1,85 @@
-"""Gaussian displacements in bulk, several times faster than NumPy's.
+"""Gaussian numbers from a ziggurat (Marsaglia and Tsang, 2000), and gamma numbers from those.
 
-The C library's logarithm and sine would keep the compiler from using vector instructions, so
-both are series here, summed to double precision.
+The curve exp(−x²/2) is covered by strips of equal area, one above another. A uniform point in a
+random strip nearly always lies inside the edge of the next, and so under the curve.
 """
 
 import math
 
 import numpy as np
 
-from ..._jit import fused, int64, own_loop, step, uint64
+from ..._jit import inline, int64, own_loop, step, uint64
 from ..._types import Floats
-from ._random import bits_of, float_of, reserve, word
+from ._random import draw, fraction
 from ._state import Record
 
-_ARTANH = tuple(2 / k for k in range(21, 0, -2))
-_SINE = tuple((-1) ** (k // 2) / math.factorial(k) for k in range(15, 0, -2))
-_ROOT_HALF = int(np.float64(0.5**0.5).view(np.int64))
-_ONE = int(np.float64(1).view(np.int64))
+_STRIPS = 256
+_TAIL = 3.6541528853610088
+"""Where the tail begins. With this value the strips end exactly at the top of the curve."""
+
+
+def _edges() -> Floats:
+    """Each strip's half-width. The lowest is widened by the area of the tail."""
+    height = math.exp(-(_TAIL**2) / 2)
+    area = _TAIL * height + math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2))
+    edges = [area / height, _TAIL]
+    while len(edges) < _STRIPS:
+        height += area / edges[-1]
+        edges.append(math.sqrt(-2 * math.log(height)))
+    return np.array([*edges, 0.0])
+
+
+_EDGES = _edges()
+_HEIGHTS = np.exp(-(_EDGES**2) / 2)
 
 
 @step
-def _fill_uniform(out: Floats, tally: Record) -> None:
-    """Fill `out` with uniform numbers on [1, 2)."""
+def _from_rim(x: float, strip: int, tally: Record) -> float:
+    """The number that a point beyond the edge of the next strip stands for, or NaN if none."""
+    own_loop()
+    if strip > 0:
+        below, above = _HEIGHTS[strip], _HEIGHTS[uint64(strip + 1)]
+        height = below + fraction(draw(tally)) * (above - below)
+        return x if height < math.exp(-x * x / 2) else math.nan
+    while True:
+        beyond = math.sqrt(_TAIL * _TAIL - 2 * math.log(1 - fraction(draw(tally))))
+        if fraction(draw(tally)) * beyond < _TAIL:
+            return beyond if x > 0 else -beyond
+
+
+@inline
+def gaussian(tally: Record) -> float:
+    """A number with mean 0 and variance 1."""
+    while True:
+        bits = draw(tally)
+        strip = uint64(bits & (_STRIPS - 1))
+        x = int64(bits) * 2.0**-63 * _EDGES[strip]
+        if abs(x) < _EDGES[uint64(strip + 1)]:
+            return x
+        x = _from_rim(x, strip, tally)
+        if not math.isnan(x):
+            return x
+
+
+@step
+def fill_gaussian(out: Floats, sd: float, tally: Record) -> None:
+    """Fill `out` with independent numbers of this standard deviation."""
     own_loop()
     for k in range(len(out)):
-        # Reserving one by one keeps the compiler from vector instructions, which are slower here.
-        out[k] = float_of((word(reserve(tally, int64(1)), int64(0)) >> 12) | _ONE)
+        out[k] = sd * gaussian(tally)
 
 
-@fused
-def fill_gaussian(out: Floats, sd: float, tally: Record) -> None:
-    """Fill `out` with x, y, x, y, … by the method of Box and Muller."""
-    _fill_uniform(out, tally)
-    for k in range(len(out) // 2):
-        x, y = uint64(2 * k), uint64(2 * k + 1)
-        # Write u = m 2^e with m in [√½, √2), and sum ln m = 2 artanh((m − 1)/(m + 1)).
-        bits = bits_of(2 - out[x]) - _ROOT_HALF
-        m = float_of((bits & (2**52 - 1)) + _ROOT_HALF)
-        z, series = (m - 1) / (m + 1), 0.0
-        for coefficient in _ARTANH:
-            series = series * (z * z) + coefficient
-        radius = sd * math.sqrt(-2 * (np.int32(bits >> 52) * math.log(2) + z * series))
+@step
+def gamma(shape: int, tally: Record) -> float:
+    """The time of the `shape`-th arrival in a Poisson process of rate 1.
 
-        # The sine's series is short for a quarter of an angle in [−π, π), so double it twice.
-        angle, series = (out[y] - 1.5) * (math.pi / 2), 0.0
-        for coefficient in _SINE:
-            series = series * (angle * angle) + coefficient
-        sin2 = (angle * series) ** 2
-        half_sin, half_cos = 2 * angle * series * math.sqrt(1 - sin2), 1 - 2 * sin2
-        out[x], out[y] = radius * (1 - 2 * half_sin * half_sin), radius * 2 * half_sin * half_cos
+    It is drawn by rejection from the cube of a Gaussian, which is also due to Marsaglia and Tsang.
+    """
+    own_loop()
+    d = shape - 1 / 3
+    while True:
+        x = gaussian(tally)
+        root = 1 + x / math.sqrt(9 * d)
+        v = root * root * root
+        if v > 0 and math.log(fraction(draw(tally))) < x * x / 2 + d * (1 - v + math.log(v)):
+            return d * v

@@ -1,14 +1,16 @@
-"""Putting plants on the grid and taking them off, with its list of the plants in deep slots."""
+"""Putting plants on the grid and taking them off, with its list of the deep slots in use."""
 
-from ..._jit import inline, int64, own_loop, step, uint64
-from ._state import MARGIN, NOBODY, Grid, Indices, Plants, Record
+from ..._jit import int64, own_loop, passage, step, uint64
+from ._state import LAST_UNIT, MARGIN, NOBODY, SKETCH_BITS, Grid, Indices, Plants, Record
+
+_BELOW_ONE = 1 - 2.0**-51
+"""A factor that keeps rounding from taking a place just short of L past the last cell."""
 
 
-@inline
-def _line(x: float, scale: float, side: int) -> int:
-    """The row or column of a coordinate. Rounding can take it a hair past the last."""
-    line = int64(x * scale)
-    return line if line < side else side - 1
+@passage
+def sketch_of(x: int, y: int) -> int:
+    """Two whole coordinates as one sketch. Storing it in 32 bits wraps y around."""
+    return (x & LAST_UNIT) | (y << SKETCH_BITS)
 
 
 @step
@@ -18,22 +20,25 @@ def settle(newcomers: Indices, plants: Plants, grid: Grid, tally: Record) -> tup
     Returns how many went on, and whether that happened.
     """
     own_loop()
-    side, scale = grid.side, grid.side / grid.L
+    side, per_cell = grid.side, _BELOW_ONE * grid.side / grid.L
     for k in range(len(newcomers)):
         plant = newcomers[k]
-        place = plants.place[plant]
-        row, column = _line(place["x"], scale, side), _line(place["y"], scale, side)
-        plants.spot[plant] = row * (side + 2 * MARGIN) + column
+        x, y, spot = plants.place[plant]["x"], plants.place[plant]["y"], plants.spot[plant]
+        row, column = int64(x * per_cell), int64(y * per_cell)
+        spot["corner"] = row * (side + 2 * MARGIN) + column
+        spot["sketch"] = sketch_of(int64(x * grid.scale), int64(y * grid.scale))
         plants.seat[plant]["cell"] = row * side + column
 
     deep, fullest, left = tally["deep"], tally["fullest"], len(newcomers)
     while left > 0 and fullest < grid.depth:
         left -= 1
         plant = newcomers[uint64(left)]
-        cell = plants.seat[plant]["cell"]
-        plants.seat[plant]["level"] = level = grid.counts[cell]
+        seat, listed = plants.seat[plant], grid.deep[uint64(deep)]
+        listed["cell"] = cell = seat["cell"]
+        listed["level"] = seat["level"] = level = grid.counts[cell]
         grid.counts[cell] = height = level + 1
-        grid.slots[uint64(level * len(grid.counts) + cell)] = grid.deep[uint64(deep)] = plant
+        slot = grid.slots[uint64(level * len(grid.counts) + cell)]
+        slot["plant"], slot["sketch"] = plant, plants.spot[plant]["sketch"]
         deep += height > grid.shallow
         fullest = height if height > fullest else fullest
     tally["deep"], tally["fullest"] = deep, fullest
@@ -42,22 +47,23 @@ def settle(newcomers: Indices, plants: Plants, grid: Grid, tally: Record) -> tup
 
 @step
 def clear(leavers: Indices, plants: Plants, grid: Grid, tally: Record) -> None:
-    """Take plants off the grid, and off its list of deep ones."""
+    """Take plants off the grid, and the slots that this empties off its list of deep ones."""
     own_loop()
     for k in range(len(leavers)):
         # The last plant of the cell moves into the gap.
         seat = plants.seat[leavers[k]]
         cell, gap = seat["cell"], seat["level"]
         grid.counts[cell] = level = grid.counts[cell] - 1
-        last = uint64(level * len(grid.counts) + cell)
-        grid.slots[uint64(gap * len(grid.counts) + cell)] = moved = grid.slots[last]
-        plants.seat[moved]["level"] = gap
-        grid.slots[last], seat["level"] = NOBODY, 0  # which is never deep
+        last = grid.slots[uint64(level * len(grid.counts) + cell)]
+        plants.seat[last["plant"]]["level"] = gap
+        grid.slots[uint64(gap * len(grid.counts) + cell)] = last
+        last["plant"] = NOBODY
 
     deep, fullest = 0, grid.shallow
     for k in range(tally["deep"]):
-        grid.deep[uint64(deep)] = plant = grid.deep[k]
-        height = plants.seat[plant]["level"] + 1
-        deep += height > grid.shallow
+        height = int64(grid.counts[grid.deep[k]["cell"]])
+        in_use = grid.deep[k]["level"] < height
+        grid.deep[uint64(deep)] = grid.deep[k]
+        deep += in_use
         fullest = height if height > fullest else fullest
     tally["deep"], tally["fullest"] = deep, fullest

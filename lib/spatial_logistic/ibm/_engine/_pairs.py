@@ -7,11 +7,13 @@ true distances decide.
 """
 
 from ..._jit import inline, int64, own_loop, passage, step, uint64
-from ._processor import distance2, pop, prefetch, within
-from ._state import BIN_SIZE, SKETCH_BITS, Bins, Indices, Plants, Record
+from ._grid import sketch_of
+from ._processor import count_bits, distance2, lowest, pop, prefetch, within
+from ._state import BATCH, BIN_SIZE, LAST_UNIT, SKETCH_BITS, Bins, Indices, Plants, Record
 
-_LAST = 2**SKETCH_BITS - 1
 _ALL_TAKEN = 2**BIN_SIZE - 1
+_CACHED_BINS = 4000
+"""The sketches of more bins than this do not stay in the processor's faster caches."""
 _AHEAD = 4
 """The turns of a loop that a fetch from memory is given to arrive."""
 
@@ -19,7 +21,7 @@ _AHEAD = 4
 @inline
 def _line(coordinate: int, bins: Bins) -> int:
     """The row or column of bins that holds a sketched coordinate."""
-    return ((coordinate & _LAST) * bins.side) >> SKETCH_BITS
+    return ((coordinate & LAST_UNIT) * bins.side) >> SKETCH_BITS
 
 
 @passage
@@ -29,7 +31,7 @@ def _locate(newcomers: Indices, plants: Plants, bins: Bins) -> None:
     for k in range(len(newcomers)):
         place, search = plants.place[newcomers[k]], bins.searches[k]
         x, y = int64(place["x"] * bins.scale), int64(place["y"] * bins.scale)
-        search["sketch"] = (x & _LAST) | (y << SKETCH_BITS)
+        search["sketch"] = sketch_of(x, y)
         search["home"] = _line(x, bins) * side + _line(y, bins)
         row, column = _line(x - bins.reach, bins), _line(y - bins.reach, bins)
         next_row = row + 1 if row + 1 < side else 0
@@ -39,26 +41,20 @@ def _locate(newcomers: Indices, plants: Plants, bins: Bins) -> None:
         around[2], around[3] = next_row * side + column, next_row * side + next_column
 
 
-@step
+@passage
 def _search(newcomers: Indices, bins: Bins, tally: Record) -> tuple[int, bool]:
     """List each newcomer with the entries near its sketch, and enter it in its own bin."""
-    own_loop()
     listed, left, full = tally["pairs"], len(newcomers), False
     while left > 0 and not full:
         left -= 1
-        plant, search, near = newcomers[uint64(left)], bins.searches[uint64(left)], 0
-        soon = bins.searches[uint64(left - _AHEAD if left > _AHEAD else 0)]
-        for k in (0, 1, 2, 3):
-            prefetch(bins.sketches, soon["around"][uint64(k)] * BIN_SIZE)
-            number = search["around"][uint64(k)]
-            mask = within(bins.sketches, number * BIN_SIZE, search["sketch"], bins.reach2)
-            near |= (mask & bins.taken[number]) << (k * BIN_SIZE)
-        while near:
-            position, near = pop(near)
-            number = search["around"][position // uint64(BIN_SIZE)]
-            pair = bins.pairs[uint64(listed)]
-            pair["one"], pair["other"] = plant, number * BIN_SIZE + position % uint64(BIN_SIZE)
-            listed += 1
+        plant, search = newcomers[uint64(left)], bins.searches[uint64(left)]
+        if len(bins.taken) > _CACHED_BINS and left >= _AHEAD:
+            soon = bins.searches[uint64(left - _AHEAD)]["around"]
+            for k in range(4):
+                prefetch(bins.sketches, soon[k] * BIN_SIZE)
+        near = within(bins.sketches, bins.taken, search["around"], search["sketch"], bins.reach2)
+        search["near"] = near
+        listed += count_bits(near)
 
         home = search["home"]
         free = pop(~int64(bins.taken[home]))[0]
@@ -66,6 +62,18 @@ def _search(newcomers: Indices, bins: Bins, tally: Record) -> tuple[int, bool]:
         bins.entry[plant] = entry = uint64(home * BIN_SIZE + free)
         bins.sketches[entry], bins.plants[entry] = search["sketch"], plant
         full = (taken == _ALL_TAKEN) | (listed > len(bins.pairs) - 4 * BIN_SIZE)
+
+    # The masks are read in a loop of their own, where a wrong guess at their bits is seen at once.
+    listed = tally["pairs"]
+    for k in range(len(newcomers) - 1, left - 1, -1):
+        plant, search = newcomers[uint64(k)], bins.searches[uint64(k)]
+        near = search["near"]
+        while near:
+            position, near = pop(near)
+            number = search["around"][position // uint64(BIN_SIZE)]
+            pair = bins.pairs[uint64(listed)]
+            pair["one"], pair["other"] = plant, number * BIN_SIZE + position % uint64(BIN_SIZE)
+            listed += 1
     tally["pairs"] = listed
     return len(newcomers) - left, full
 
@@ -88,8 +96,9 @@ def pair_up(
         candidates[k]["other"] = bins.plants[candidates[k]["other"]]
     for k in range(len(candidates)):
         one, other = plants.place[candidates[k]["one"]], plants.place[candidates[k]["other"]]
-        candidates[uint64(kept)] = candidates[k]
-        kept += distance2(one, other, L) < bins.close * bins.close
+        if distance2(one, other, L) < bins.close * bins.close:
+            candidates[uint64(kept)] = candidates[k]
+            kept += 1
     tally["pairs"] = first + kept
     return entered, full
 
@@ -101,9 +110,19 @@ def part(leavers: Indices, plants: Plants, bins: Bins, tally: Record) -> None:
     for k in range(len(leavers)):
         entry = bins.entry[leavers[k]]
         bins.taken[entry // uint64(BIN_SIZE)] ^= 1 << (entry % uint64(BIN_SIZE))
-    kept, pairs = 0, bins.pairs
-    for k in range(tally["pairs"]):
-        both_alive = plants.alive[pairs[k]["one"]] & plants.alive[pairs[k]["other"]]
-        pairs[uint64(kept)] = pairs[k]
-        kept += both_alive
-    tally["pairs"] = kept
+
+    # From the end of the list back, so that the last pair, which fills each hole, is intact.
+    pairs, alive = bins.pairs, plants.alive
+    end = left = tally["pairs"]
+    while left > 0:
+        first, intact = left - BATCH if left > BATCH else 0, 0
+        for k in range(first, left):
+            pair = pairs[uint64(k)]
+            intact = 2 * intact + (alive[pair["one"]] & alive[pair["other"]])
+        broken = ~intact & lowest(left - first)
+        while broken:
+            back, broken = pop(broken)
+            end -= 1
+            pairs[uint64(left - 1 - int64(back))] = pairs[uint64(end)]
+        left = first
+    tally["pairs"] = end

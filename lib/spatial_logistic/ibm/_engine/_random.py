@@ -47,6 +47,12 @@ def word(first: int, k: int) -> int:
 
 
 @inline
+def draw(tally: Record) -> int:
+    """One fresh word."""
+    return word(reserve(tally, int64(1)), int64(0))
+
+
+@inline
 def fraction(bits: int) -> float:
     """The top 53 bits as a number in [0, 1)."""
     return int64(bits >> 11) * 2.0**-53
@@ -62,35 +68,6 @@ def bits_of(_: Any, number: Any) -> Any:
     return types.int64(types.float64), build
 
 
-@intrinsic
-def float_of(_: Any, bits: Any) -> Any:
-    """The float that has these bits."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.bitcast(args[0], ir.DoubleType())
-
-    return types.float64(types.int64), build
-
-
-@step
-def arrivals(first: int, most: int, limit: float) -> tuple[int, float]:
-    """Follow a Poisson process of rate 1 to its `most`-th arrival, or to time `limit` if sooner.
-
-    Returns the number of arrivals and the time reached. The waits are −ln u for uniform u, and
-    multiplying the u spares a logarithm for each.
-    """
-    own_loop()
-    elapsed, product, floor = 0.0, 1.0, math.exp(-limit)
-    for k in range(most):
-        product *= 1.0 - fraction(word(first, k))
-        if product <= floor:
-            return k, limit
-        if product < 1e-200:
-            elapsed, product = elapsed - math.log(product), 1.0
-            floor = math.exp(elapsed - limit)
-    return most, elapsed - math.log(product)
-
-
 @step
 def poisson(mean: float, tally: Record) -> int:
     """A Poisson number, by transformed rejection (Hörmann, 1993) unless the mean is small.
@@ -99,13 +76,14 @@ def poisson(mean: float, tally: Record) -> int:
     """
     own_loop()
     if mean < 10:
-        most = int64(100)  # The chance of more is below 1e-60.
-        return arrivals(reserve(tally, most), most, mean)[0] if mean > 0 else 0
+        count, product, floor = 0, fraction(draw(tally)), math.exp(-mean)
+        while product >= floor:
+            count, product = count + 1, product * fraction(draw(tally))
+        return count
     b = 0.931 + 2.53 * math.sqrt(mean)
     a = -0.059 + 0.02483 * b
     while True:
-        first = reserve(tally, int64(2))
-        u, v = fraction(word(first, int64(0))) - 0.5, fraction(word(first, int64(1)))
+        u, v = fraction(draw(tally)) - 0.5, fraction(draw(tally))
         margin = 0.5 - abs(u)
         k = np.floor((2 * a / margin + b) * u + mean + 0.43)
         if margin >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2):

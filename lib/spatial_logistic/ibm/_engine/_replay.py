@@ -1,9 +1,8 @@
 """Putting the possible events of a window in order, and finding out which of them happen."""
 
-import math
-
 from ..._jit import int64, own_loop, passage, step, uint64
-from ._random import arrivals, choose, reserve, word
+from ._gaussian import gamma
+from ._random import choose, reserve, word
 from ._state import NOBODY, History, Life, Plants, Record, Records
 
 
@@ -62,9 +61,8 @@ def replay(
 
 @passage
 def share_passed(read: int, waits: int, tally: Record) -> float:
-    """The share of a window that the first `read` of its random waits take up."""
-    before = arrivals(reserve(tally, read), read, math.inf)[1]
-    after = arrivals(reserve(tally, waits), waits - read, math.inf)[1]
+    """The share of a window that the first `read` of its so many random waits take up."""
+    before, after = gamma(read, tally), gamma(waits - read, tally)
     return before / (before + after)
 
 

@@ -18,7 +18,7 @@ POINT = np.dtype([("x", "f8"), ("y", "f8")])
 """A plant's place."""
 
 SEAT = np.dtype([("cell", "u4"), ("level", "u4")])
-"""Where a plant is on the grid."""
+"""Where a slot is on the grid."""
 
 EVENT = np.dtype([("target", "u4"), ("agent", "u4")])
 """A birth brings `target` to life if its parent `agent` is alive. Any other event kills `target`
@@ -30,17 +30,22 @@ PAIR = np.dtype([("one", "u4"), ("other", "u4")])
 SKETCH_BITS = 16
 """A sketch is a place, rounded down to two whole numbers of so many bits and kept as one."""
 
+LAST_UNIT = 2**SKETCH_BITS - 1
+"""A sketch's coordinates wrap around after this one."""
+
 BIN_SIZE = 16
 """The entries of a bin. Their sketches fill one line of the processor's cache."""
 
-SEARCH = np.dtype([("sketch", "u4"), ("home", "u4"), ("around", "u4", 4)])
-"""A newcomer's sketch, the bin that it lies in, and the bins that can hold its neighbours."""
+SEARCH = np.dtype([("sketch", "u4"), ("home", "u4"), ("around", "u4", 4), ("near", "i8")])
+"""A newcomer's sketch, the bin that it lies in, the bins that can hold its neighbours, and the
+mask of their entries that are near it."""
 
-PROPOSAL = np.dtype(
-    [("chooser", "u4"), ("found", "u4"), ("layer", "u4"), ("class", "u4"), ("r2", "f8")]
-)
-"""A possible contest between nearest images, at a height within one of `Bounds.layers`.
-Its class starts as 0, and is set only if there are several."""
+SPOT = np.dtype([("corner", "u4"), ("sketch", "u4")])
+"""What a plant needs to seek a rival. Its corner is the place on `Grid.cells` that is MARGIN rows
+and columns before its cell."""
+
+SLOT = np.dtype([("plant", "u4"), ("sketch", "u4")])
+"""Room for one plant in a cell. Its sketch is kept here too, to spare a look at its place."""
 
 LAYER = np.dtype([("bottom", "f8"), ("top", "f8"), ("inner2", "f8"), ("outer2", "f8")])
 """A band of heights. g φ is above it if r² < inner2, and below it if r² ≥ outer2."""
@@ -48,11 +53,30 @@ LAYER = np.dtype([("bottom", "f8"), ("top", "f8"), ("inner2", "f8"), ("outer2", 
 CLOSE_LAYERS = 64
 """The layers into which the bound for a close pair is cut."""
 
-MARGIN = 4
-"""The most rows or columns between a plant's cell and a near cell."""
+MARGIN = 7
+"""The most rows or columns between a plant's cell and a near cell. 3 must divide 2 MARGIN + 1."""
 
-TICKET = np.dtype([("step", "u4"), ("layer", "u4")])
-"""One layer over a near cell, which is `step` places on the map from a plant's spot."""
+TICKET = np.dtype([("step", "u4"), ("sure", "u2"), ("possible", "u2")])
+"""One layer over a near cell, which is `step` places on the map from a plant's corner.
+
+Take Δx² + Δy² between two sketches, and drop its lower SKETCH_BITS. For any two species, g φ is
+above the layer if that is less than `sure`, and below it if that is at least `possible`.
+"""
+
+BATCH = 64
+"""The proposals that are judged together: one for each bit of a mask."""
+
+PROPOSALS = np.dtype(
+    [
+        ("chooser", "u4", BATCH),
+        ("number", "u4", BATCH),  # of the ticket, or of a close pair's layer
+        ("spare", "u8", BATCH),  # random bits, which pick a level
+        ("spot", SPOT, BATCH),
+        ("ticket", TICKET, BATCH),
+        ("slot", SLOT, BATCH),
+    ]
+)
+"""A batch of possible contests between nearest images: who picked what, and what it found."""
 
 BLOCK = np.dtype([("rows", "i8"), ("columns", "i8"), ("size", "i8"), ("bound", "f8")])
 """A square of size × size far cells, whose corner is so many rows and columns from a plant's
@@ -100,7 +124,7 @@ class Plants(NamedTuple):
 
     place: Records  # POINT
     seat: Records  # SEAT
-    spot: Indices  # the place on `Grid.cells` that is MARGIN rows and columns before its cell
+    spot: Records  # SPOT
     species: NDArray[np.uint16]
     alive: NDArray[np.uint8]
     vacant: Indices  # a stack of the indices up to `top` that stand for no plant
@@ -110,13 +134,14 @@ class Grid(NamedTuple):
     """The torus in side × side cells. Each has `depth` slots, and fills them from level 0."""
 
     L: float
+    scale: float  # a sketch's units per length. L × scale is a multiple of 2^SKETCH_BITS.
     side: int
     depth: int  # 0 if close pairs are the only ones that compete
     cells: Indices  # a map of the cells, row by row, that continues for MARGIN past each edge
-    slots: Indices  # the plant at level × side² + cell, where cell = row × side + column
+    slots: Records  # SLOT at level × side² + cell, where cell = row × side + column
     counts: Indices  # of plants in each cell
     shallow: int  # levels below this one are shallow, and the rest are deep
-    deep: Indices  # the plants in deep slots
+    deep: Records  # SEAT: the deep slots that hold a plant
 
 
 class Bins(NamedTuple):
@@ -127,7 +152,7 @@ class Bins(NamedTuple):
 
     close: float  # 0 if no pairs are listed
     pairs: Records  # PAIR: every close pair, once
-    scale: float  # a sketch's units per length. L × scale is a multiple of 2^SKETCH_BITS.
+    scale: float  # as `Grid.scale`, for sketches of their own
     reach: int  # a close pair's sketches are less than this apart. It is at most half of a bin.
     reach2: int
     side: int
@@ -144,9 +169,10 @@ class Bounds(NamedTuple):
     layers: Records  # LAYER at [class, k]: CLOSE_LAYERS for close pairs, then those for cells
     close2: float  # pairs with r² below this are close
     close: float  # the rate for a close pair
+    flat: bool  # whether that is the true rate of every one
     tickets: Records  # TICKET: all equally likely
+    layer_of: Indices  # the k in `layers` for each ticket
     near: float  # the sum of their layers' thicknesses
-    disc2: float  # if every layer in use is the same true disc, its radius²; else 0
     blocks: Records  # BLOCK: each repeated in proportion to its bound × size²
     far: float  # the sum of bound × size², with each block counted once
 
@@ -181,4 +207,4 @@ class Scratch(NamedTuple):
     """Room for the work of one window."""
 
     events: Records  # EVENT: the births in order, and then every event in order
-    proposals: Records  # PROPOSAL: one batch
+    proposals: Record  # PROPOSALS

@@ -18,20 +18,20 @@ up some room or a death that ends a species. None of these depends on what comes
 clocks have no memory, so the next window may start afresh.
 """
 
-import math
-
-from ..._jit import int64, jit, own_loop, passage
+from ..._jit import int64, jit, own_loop, passage, uint64
 from ._births import add_deaths, open_index, sow
 from ._contests import add_far, add_near
 from ._gaussian import fill_gaussian
 from ._grid import clear, settle
 from ._pairs import pair_up, part
-from ._random import arrivals, poisson, reserve
+from ._random import poisson
 from ._replay import record, replay, share_passed, shuffle
 from ._state import NOBODY, Bins, Bounds, Competition, Grid, History, Life, Plants, Record, Scratch
 
-_FEWEST_BIRTHS = 0.025
+_FEWEST_BIRTHS = 0.02
 """A window has vacant indices for births of at least this share of N."""
+_FEWEST_WITH_PAIRS = 0.05
+"""The same where close pairs are listed, since each window must then go through the whole list."""
 MOST_BIRTHS = 0.15
 """A window takes no more births than this share of N, nor more deaths at rate d on average."""
 SPARE_SEEDS = 400
@@ -41,9 +41,10 @@ _WORK_PER_CALL = 10_000_000
 
 
 @passage
-def _make_room(plants: Plants, life: Life, tally: Record) -> int:
+def _make_room(plants: Plants, bins: Bins, life: Life, tally: Record) -> int:
     """The most births that the next window may take, or 0 if some species lacks the seeds."""
-    while tally["vacant"] < _FEWEST_BIRTHS * tally["n"] + 16:
+    fewest = _FEWEST_WITH_PAIRS if bins.close > 0 else _FEWEST_BIRTHS
+    while tally["vacant"] < fewest * tally["n"] + 4:
         open_index(plants, tally)
     quota = min(tally["vacant"], int64(MOST_BIRTHS * tally["n"]) + 16)
     stock = len(life.seeds) // (2 * len(life.species))
@@ -98,7 +99,7 @@ def advance(
     _take_in(tally["vacant"] + tally["n"] - tally["top"], plants, grid, bins, tally)
 
     while tally["t"] < stop and tally["work"] < enough:
-        quota = _make_room(plants, life, tally)
+        quota = _make_room(plants, bins, life, tally)
         if quota == 0:
             break
 
@@ -112,8 +113,8 @@ def advance(
         most_pairs = tally["pairs"] + quarter / (2 * bounds.close * span)
 
         # 1. The possible births. One that uses up some room is the last, and ends the window.
-        birth_clock = reserve(tally, quota)
-        sown, elapsed = arrivals(birth_clock, quota, birth_rate * span)
+        rings = poisson(birth_rate * span, tally)
+        sown = min(rings, quota)
         sow(sown, plants, life, grid.L, tally, events)
         settled, full = _take_in(sown, plants, grid, bins, tally)
         births, pairs = settled, bins.pairs[: tally["pairs"]]
@@ -121,12 +122,9 @@ def advance(
             pairs = pairs[: int64(most_pairs)]
             while events[births - 1]["target"] != bins.pairs[len(pairs)]["one"]:
                 births -= 1
-        cut_short = full or len(pairs) < tally["pairs"]
-        if cut_short:
-            elapsed = arrivals(birth_clock, births, math.inf)[1]
-        ends_in_birth = cut_short or births == quota
+        ends_in_birth = full or len(pairs) < tally["pairs"] or births == quota
         if ends_in_birth:
-            span = elapsed / birth_rate
+            span *= share_passed(births, rings + 1, tally)
 
         # 2. The possible contests and deaths, and a place for each birth among them.
         used = unmixed = births
@@ -149,7 +147,7 @@ def advance(
             tally["work"] += n
         used = add_deaths(poisson(life.d * top * span, tally), plants, life, tally, events, used)
         for k in range(used, used + births):
-            events[k]["target"] = NOBODY
+            events[uint64(k)]["target"] = NOBODY
         used += births
         tally["work"] += used + 100
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._types import Floats
 from ...community import Community
+from ...kernels import TopHat
 from .._engine._rates import SMALLEST
 from .._engine._state import BRACKET, EFFECT, LAYER, Competition, Records
 from ._shape import KernelOnTorus
@@ -19,12 +20,12 @@ PLATEAU = 8
 """From this many of the farthest horizon on, the table holds each kernel's remainder. Only one
 block of cells lies out there, and it covers the torus once."""
 
-_COARSEST, _FINEST = 7, 15
-"""Each doubling of r² has from 2⁷ to 2¹⁵ bins."""
+_FLAT, _COARSEST, _FINEST = 1, 9, 15
+"""Each doubling of r² has 2¹ bins for top-hats, and otherwise from 2⁹ to 2¹⁵."""
 _MOST_STRENGTHS = 100
 """More distinct values of g than this share their layers, to bound the memory."""
 _MOST_BINS = 2**21
-_BINS_PER_QUESTION = 1000
+_BINS_PER_QUESTION = 500
 """Tabulating so many bins takes about as long as one question to Python."""
 
 
@@ -54,7 +55,9 @@ class Kernels:
         self.failure: BaseException | None = None
         signature = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64, ctypes.c_double)
         self._callback = signature(self._answer)
-        self._tabulate(_COARSEST)
+        # The table settles everything for a top-hat, however coarse it is.
+        flat = all(type(member.kernel) is TopHat for member in self.members)
+        self._tabulate(_FLAT if flat else _COARSEST)
 
     def ceiling(self, r: Floats) -> Floats:
         """The most that g φ is at any distance from r on, for any two species."""

@@ -7,15 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._types import Floats
-from .._engine._state import BIN_SIZE, MARGIN, PAIR, SEARCH, SKETCH_BITS, Bins, Grid
-from ._cover import Cover
+from .._engine._state import BIN_SIZE, MARGIN, PAIR, SEARCH, SEAT, SKETCH_BITS, SLOT, Bins, Grid
+from ._cover import ROUNDING, Cover
 from ._kernels import Kernels
 
 # Rough costs in nanoseconds, of which only the ratios matter.
-_PROPOSAL = 4.0  # one pick of a slot or of a close pair
-_JUDGING = 6.0  # the distance to the plant that a pick finds
+_PROPOSAL = 4.0  # one pick of a slot in a near cell
+_CLOSE_PROPOSAL = 10.0  # one pick of a close pair, and its distance
 _FAR_PROPOSAL = 20.0  # one pick of a slot in a far cell
-_SEAT = 12.0  # putting a seedling on the grid, and taking it off
+_CELL = 3.0  # the room that one cell takes in the cache, for a generation
+_SEAT = 25.0  # putting a seedling on the grid, and taking it off
 _DEEP_UPKEEP = 30.0  # keeping one plant in the list of deep ones for a generation
 _SEARCH = 35.0  # reading the four bins around a seedling
 _UPKEEP = 30.0  # listing one close pair, and keeping it for a generation
@@ -31,8 +32,6 @@ _ALLOWANCE = 2**22
 _SPARE_LEVELS = 6000
 _FULLEST_BIN = BIN_SIZE - 4
 _MOST_FOLDS = 10**6
-_ROUNDING = 1.5
-"""Rounding down moves two sketches less than √2 further apart."""
 
 
 class Binning(NamedTuple):
@@ -52,7 +51,7 @@ class Binning(NamedTuple):
             pairs=np.empty(self.most_pairs + 4 * BIN_SIZE, PAIR),
             scale=self.scale,
             reach=self.reach,
-            reach2=math.ceil((self.close * self.scale + _ROUNDING) ** 2),
+            reach2=math.ceil((self.close * self.scale + ROUNDING) ** 2),
             side=self.side,
             taken=np.zeros(self.side**2, np.uint16),
             sketches=_in_whole_lines(entries),
@@ -71,18 +70,19 @@ class Layout(NamedTuple):
     shallow: int
     binning: Binning
 
-    def empty_grid(self, L: float) -> Grid:
+    def empty_grid(self, L: float, scale: float) -> Grid:
         side, slots = self.side, self.side**2 * self.depth
         around = np.arange(-MARGIN, side + MARGIN, dtype=np.int32) % side
         return Grid(
             L=L,
+            scale=scale,
             side=side,
             depth=self.depth,
             cells=np.add.outer(around * side, around).ravel().view(np.uint32),
-            slots=np.zeros(slots, np.uint32),
+            slots=np.zeros(slots, SLOT),
             counts=np.zeros(side**2, np.uint32),
             shallow=self.shallow,
-            deep=np.zeros(slots + 1, np.uint32),
+            deep=np.zeros(slots + 1, SEAT),
         )
 
 
@@ -126,7 +126,9 @@ class Planner:
             layouts = self.on_grid(side, x, y, b)
         return layouts
 
-    def on_grid(self, side: int, x: Floats, y: Floats, b: float, close: float = 0) -> list[Layout]:
+    def on_grid(
+        self, side: int, x: Floats, y: Floats, b: float, close: float = 0.0
+    ) -> list[Layout]:
         """The layout whose cells serve the pairs at least `close` apart, if it fits in memory."""
         n, cells_with = len(x), _census(x * (side / self.L), y * (side / self.L), side)
         fullest = len(cells_with) - 1
@@ -141,7 +143,7 @@ class Planner:
         searched = levels * n + (fullest + 1) * deep
         costs = _PROPOSAL * cover.near_rate * searched + b * _DEEP_UPKEEP * deep
         best = int(costs[1:].argmin()) + 1
-        cost = costs[best] + _JUDGING * cover.near_rate * _found(cells_with) + b * _SEAT * n
+        cost = costs[best] + b * (_SEAT * n + _CELL * side**2)
         cost += _FAR_PROPOSAL * cover.far_rate * n * (fullest + 1)
         for_seedlings = (best + 2) // 10
         return [Layout(cost, side, depth, best + for_seedlings, Binning())]
@@ -153,7 +155,7 @@ class Planner:
         finest = math.isqrt(n // 2 + 10_000)
         folds = min(max(1, int(self.L / (2 * close * finest))), _MOST_FOLDS)
         scale = units * folds / self.L
-        reach = math.ceil(close * scale + _ROUNDING)
+        reach = math.ceil(close * scale + ROUNDING)
         across = min(units // (2 * reach), finest)
         if across < 2 or n > across**2 * BIN_SIZE / 2:
             return []
@@ -163,7 +165,7 @@ class Planner:
             return []
 
         pairs = _found(bins_with) / 2 * math.pi * (close * scale * across / units) ** 2
-        cost = (_PROPOSAL + _JUDGING) * 2 * self.kernels.peak * pairs
+        cost = _CLOSE_PROPOSAL * 2 * self.kernels.peak * pairs
         cost += b * (_SEARCH * n + _UPKEEP * pairs)
         # Adjacent bins cannot hold more pairs than 4.5 Σ count², however the counts are arranged.
         squares = int(bins_with @ np.arange(len(bins_with)) ** 2)
