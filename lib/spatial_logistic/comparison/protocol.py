@@ -1,5 +1,6 @@
 """What a comparison runs: replicates of the individuals and the density, and the moments once."""
 
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -101,8 +102,16 @@ def _mapping(workers: int | None) -> Iterator[Callable[..., Iterable[Any]]]:
         return
     from loky import cpu_count
 
-    pool = ThreadPoolExecutor(workers or cpu_count())
+    pool, waiting = ThreadPoolExecutor(workers or cpu_count()), threading.Event()
+    # Until it only waits for results, the calling thread counts as one of the workers.
+    pool.submit(waiting.wait)
+
+    def collect(results: Iterable[Any]) -> Iterator[Any]:
+        waiting.set()
+        yield from results
+
     try:
-        yield pool.map
+        yield lambda work, seeds: collect(pool.map(work, seeds))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+        waiting.set()
