@@ -81,23 +81,38 @@ def communities(peers: dict[str, Any]) -> list[list[str]]:
             [[Gaussian(1.2), Gaussian(0.3)], [Gaussian(0.3), Gaussian(1.2)]],
             g=[[1, 1.05], [1.05, 1]],
         ),
+        "one Gaussian, weaker between species": Community(
+            2 * [Gaussian(0.4)], Gaussian(0.5), g=[[1, 0.5], [0.5, 1]]
+        ),
         "one top-hat, weaker between species": Community(
             2 * [Gaussian(0.65)], TopHat(2.2), g=[[1, 0.5], [0.5, 1]]
         ),
     }
-    lines = [
-        ["Two species", "This package", "Cost over one species", *(f"Peer, {p}" for p in peers)]
-    ]
+    header = ["Two species", "This package", "Cost over the first alone", "Under the narrowest"]
+    lines = [header + [f"Peer, {name}" for name in peers]]
     for name, community in pairs.items():
-        run, single = _speed(community, 250, 0)[1], community.alone(0)
-        single = replace(single, g=single.g * single.well_mixed_abundance / run.abundances.sum())
-        speeds = [(_speed(community, 250, k)[0], _speed(single, 250, k)[0]) for k in range(7)]
-        ratio, speed = statistics.median((one / two, two) for two, one in speeds)
+        run, first = _speed(community, 250, 0)[1], community.alone(0)
+        narrowest = min((k for row in community.competition for k in row), key=lambda k: k.scale)
+        singles = [
+            _with_abundance(model, run.abundances.sum())
+            for model in (first, replace(first, competition=narrowest))
+        ]
+        rounds = []
+        for seed in range(15):
+            speed = _speed(community, 250, seed)[0]
+            rounds.append([speed, *(_speed(one, 250, seed)[0] / speed for one in singles)])
+        speed, *ratios = map(statistics.median, zip(*rounds, strict=True))
         others = [peer.events_per_second(*p, community, run.pattern) for p in peers.items()]
-        lines.append(
-            [name, f"{speed / 1e6:.1f}M", f"{ratio:.2f}×", *(f"{o / 1e3:.0f}k" for o in others)]
-        )
+        line = [name, f"{speed / 1e6:.1f}M", *(f"{ratio:.2f}×" for ratio in ratios)]
+        lines.append(line + [f"{other / 1e3:.0f}k" for other in others])
     return lines
+
+
+def _with_abundance(model: Model, abundance: float) -> Model:
+    """The model with a g at which the simulation holds about so many plants."""
+    for seed in range(4):
+        model = replace(model, g=model.g * ibm.simulate(model, 50, seed=seed).abundance / abundance)
+    return model
 
 
 def _in_a_new_process(code: str) -> tuple[float, str]:
