@@ -23,6 +23,17 @@ def test_both_bases_convolve_as_numpy_does(size):
     )
 
 
+@pytest.mark.parametrize("size", [20, 33, 75, 80])
+def test_the_share_of_the_outermost_waves_is_that_of_numpys_transform(size):
+    values, basis = 3 + np.random.default_rng(3).normal(size=(2, size, size)), grid.Basis(size)
+    # The small grids' transform counts the whole plane of wavevectors, and the others' half of it.
+    power = np.abs((np.fft.fft2 if size < 64 else np.fft.rfft2)(values)) ** 2
+    n = np.abs(np.fft.fftfreq(size, 1 / size)).round()
+    outside = np.maximum.outer(n, n[: power.shape[-1]]) >= 0.45 * size
+    outermost, total = basis.powers(basis.forward(values))
+    assert outermost / total == pytest.approx(power[:, outside].sum(1) / power.sum((1, 2)))
+
+
 def test_clipping_keeps_the_total_and_reports_the_share():
     values = np.array([-1.0, 2, 8])
     assert grid.clip(values) == pytest.approx(0.1)

@@ -71,11 +71,10 @@ class Equation:
         # A species' deaths are shared among its rivals as they would be if all were uniform.
         felt = self._felt(totals.tolist())
         overlap = felt / np.maximum(felt[:, :1, :1], self._tiny)
-        rates = np.abs(worst * (1 + overlap) - self._linear)
+        rates = np.abs(worst * (1 + overlap) - self._linear).max(axis=(1, 2))
         return 1.1 * float(rates[totals > 0].max(initial=0))
 
     def tail(self) -> Floats:
         """Each species' share, in root mean square, in the outermost modes, as last evaluated."""
-        power = np.abs(self._modes) ** 2
-        total = np.maximum(power.sum(axis=(1, 2)), self._tiny)
-        return np.sqrt(power[:, self._basis.outermost].sum(axis=1) / total)
+        outermost, total = self._basis.powers(self._modes)
+        return np.sqrt(outermost / np.maximum(total, self._tiny))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import DTypeLike
-from scipy import fft
+from scipy import fft, fftpack
 
 from .._types import Floats
 
@@ -29,32 +29,48 @@ def mode_numbers(size: int) -> tuple[Floats, Floats]:
 
 
 class Basis:
-    """Waves on a grid, in which convolution with an isotropic kernel is a product."""
+    """Real waves on a grid, in which convolution with an isotropic kernel is a product.
+
+    They are products of sines and cosines along each axis. `scipy.fftpack` has that transform,
+    which `scipy.fft` lacks. It is faster than a complex one, with less to allocate.
+    """
 
     def __init__(self, size: int, dtype: DTypeLike = float) -> None:
-        self.size, self._matrix = size, None
-        self._rows, self._columns = (n.astype(int) for n in mode_numbers(size))
+        self.size, self._matrix, order = size, None, np.arange(size)
         if size <= _LARGEST_DENSE:
             # Here an FFT's overhead exceeds the cost of the Hartley transform as a matrix.
-            angle = 2 * np.pi / size * np.outer(np.arange(size), np.arange(size))
+            angle = 2 * np.pi / size * np.outer(order, order)
             self._matrix = ((np.cos(angle) + np.sin(angle)) / math.sqrt(size)).astype(dtype)
-            self._columns = self._rows.T
-        self.outermost = np.maximum(self._rows, self._columns) >= 0.45 * size
+            self._numbers, copies = np.minimum(order, size - order), np.ones(size)
+        else:
+            # A row's wave stands for both +n and −n, unless those are one and the same.
+            self._numbers = (order + 1) // 2
+            copies = np.where(2 * self._numbers % size == 0, 1, 2)
+        outermost = np.maximum.outer(self._numbers, self._numbers) >= 0.45 * size
+        weights = copies[:, None] * np.array([outermost, np.ones_like(outermost)])
+        self._weights = weights.reshape(2, -1).astype(dtype)
 
     def sample(self, function: Callable[[Floats], Floats], L: float) -> Floats:
         """A function of |k| at each wave."""
         n = np.arange(self.size // 2 + 1)
-        return function(2 * np.pi / L * np.hypot(n[:, None], n))[self._rows, self._columns]
+        values = function(2 * np.pi / L * np.hypot(n[:, None], n))
+        return values[self._numbers[:, None], self._numbers]
 
     def forward(self, values: Floats) -> Floats:
         """The amplitude of each wave."""
-        return fft.rfft2(values) if self._matrix is None else self._matrix @ values @ self._matrix
+        if self._matrix is None:
+            return fftpack.rfft(fftpack.rfft(values), axis=-2, overwrite_x=True)
+        return self._matrix @ values @ self._matrix
 
     def backward(self, modes: Floats) -> Floats:
         """The values on the grid. `modes` may be overwritten."""
         if self._matrix is None:
-            return fft.irfft2(modes, (self.size, self.size), overwrite_x=True)
+            return fftpack.irfft(fftpack.irfft(modes, axis=-2, overwrite_x=True), overwrite_x=True)
         return self._matrix @ modes @ self._matrix
+
+    def powers(self, modes: Floats) -> Floats:
+        """For each of a stack of modes, the sum of squares in the outermost tenth, and in all."""
+        return np.einsum("wm,sm->ws", self._weights, np.square(modes).reshape(len(modes), -1))
 
 
 def resample(density: Floats, size: int) -> Floats:
