@@ -136,3 +136,15 @@ def test_pairs_too_near_the_edge_for_sketches_to_tell(force, size, radius):
         points = np.vstack([ones, ones + steps.view(float).reshape(-1, 2)]) % size
         run = ibm.simulate(model, 50, seed=seed, start=Pattern.on_torus(points, size), snapshots=0)
         assert len(run.pattern) == len(points) - (hairs < 0).sum()
+
+
+def test_plants_on_the_edges_of_cells_get_the_room_that_was_planned_for_them(monkeypatch):
+    monkeypatch.setattr(Planner, "layouts", lambda planner, x, y, b: planner.on_grid(20, x, y, b))
+    points = np.repeat([[5.0, 5.0], [4.5, 4.5], [np.nextafter(20, 0), 0]], 20, axis=0)
+    community = Community(Gaussian(1), TopHat(1.0), b=0, d=0, g=1e-9, L=20)
+    species, rng = np.zeros(len(points), int), np.random.default_rng(5)
+    population = Population(community, points, species, np.zeros(0), len(points), rng)
+    population.advance(1e-9)
+    counts = population.grid.counts
+    assert sorted(counts[counts > 0]) == [20, 40]
+    assert population.grid.depth > 1.5 * counts.max()

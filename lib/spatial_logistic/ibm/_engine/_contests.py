@@ -57,9 +57,8 @@ def _propose_near(
     if deep:
         for j in range(n):
             seat = grid.deep[uint64(chooser[j] - 1)]
-            chooser[j] = grid.slots[uint64(seat["level"] * len(grid.counts) + seat["cell"])][
-                "plant"
-            ]
+            slot = grid.slots[uint64(seat["level"] * len(grid.counts) + seat["cell"])]
+            chooser[j] = slot["plant"]
     k = uint64(n)
     while k:
         k -= uint64(1)

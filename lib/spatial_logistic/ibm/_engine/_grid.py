@@ -3,9 +3,6 @@
 from ..._jit import int64, own_loop, passage, step, uint64
 from ._state import LAST_UNIT, MARGIN, NOBODY, SKETCH_BITS, Grid, Indices, Plants, Record
 
-_BELOW_ONE = 1 - 2.0**-51
-"""A factor that keeps rounding from taking a place just short of L past the last cell."""
-
 
 @passage
 def sketch_of(x: int, y: int) -> int:
@@ -20,11 +17,11 @@ def settle(newcomers: Indices, plants: Plants, grid: Grid, tally: Record) -> tup
     Returns how many went on, and whether that happened.
     """
     own_loop()
-    side, per_cell = grid.side, _BELOW_ONE * grid.side / grid.L
+    side = grid.side
     for k in range(len(newcomers)):
         plant = newcomers[k]
         x, y, spot = plants.place[plant]["x"], plants.place[plant]["y"], plants.spot[plant]
-        row, column = int64(x * per_cell), int64(y * per_cell)
+        row, column = int64(x * grid.fineness), int64(y * grid.fineness)
         spot["corner"] = row * (side + 2 * MARGIN) + column
         spot["sketch"] = sketch_of(int64(x * grid.scale), int64(y * grid.scale))
         plants.seat[plant]["cell"] = row * side + column

@@ -135,6 +135,7 @@ class Grid(NamedTuple):
 
     L: float
     scale: float  # a sketch's units per length. L × scale is a multiple of 2^SKETCH_BITS.
+    fineness: float  # cells per length. A place times this, rounded down, is its row and column.
     side: int
     depth: int  # 0 if close pairs are the only ones that compete
     cells: Indices  # a map of the cells, row by row, that continues for MARGIN past each edge
@@ -172,7 +173,7 @@ class Bounds(NamedTuple):
     flat: bool  # whether that is the true rate of every one
     tickets: Records  # TICKET: all equally likely
     layer_of: Indices  # the k in `layers` for each ticket
-    near: float  # the sum of their layers' thicknesses
+    near: float  # the sum of the thicknesses of the tickets' layers
     blocks: Records  # BLOCK: each repeated in proportion to its bound × size²
     far: float  # the sum of bound × size², with each block counted once
 

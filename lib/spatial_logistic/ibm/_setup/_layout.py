@@ -76,6 +76,7 @@ class Layout(NamedTuple):
         return Grid(
             L=L,
             scale=scale,
+            fineness=_fineness(side, L),
             side=side,
             depth=self.depth,
             cells=np.add.outer(around * side, around).ravel().view(np.uint32),
@@ -130,7 +131,8 @@ class Planner:
         self, side: int, x: Floats, y: Floats, b: float, close: float = 0.0
     ) -> list[Layout]:
         """The layout whose cells serve the pairs at least `close` apart, if it fits in memory."""
-        n, cells_with = len(x), _census(x * (side / self.L), y * (side / self.L), side)
+        fineness = _fineness(side, self.L)
+        n, cells_with = len(x), _census(x * fineness, y * fineness, side)
         fullest = len(cells_with) - 1
         # A full cell forces a new layout, which a small population should seldom have to pay for.
         depth = fullest + fullest // 2 + 4 + _SPARE_LEVELS // (n + 200)
@@ -176,9 +178,17 @@ class Planner:
         return [grid._replace(cost=grid.cost + cost, binning=binning) for grid in grids]
 
 
+def _fineness(side: int, L: float) -> float:
+    """Cells per length, less a hair that keeps a place just short of L within the last cell.
+
+    The engine must use this very number, or a crowd on an edge could overflow its planned cell.
+    """
+    return (1 - 2.0**-51) * side / L
+
+
 def _census(rows: NDArray[Any], columns: NDArray[Any], side: int) -> NDArray[np.int64]:
     """How many of side × side cells hold 0, 1, 2, … of the plants."""
-    rows, columns = (np.minimum(v.astype(np.intp), side - 1) for v in (rows, columns))
+    rows, columns = (v.astype(np.intp) for v in (rows, columns))
     return np.bincount(np.bincount(rows * side + columns, minlength=side**2))
 
 
