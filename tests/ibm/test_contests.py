@@ -17,7 +17,7 @@ from spatial_logistic import (
     TwoDt,
     ibm,
 )
-from spatial_logistic.ibm._engine._state import EVENT
+from spatial_logistic.ibm._engine._state import DOUBT, EVENT
 from spatial_logistic.ibm._population import Population
 from spatial_logistic.ibm._setup._kernels import Kernels
 from spatial_logistic.ibm._setup._layout import Planner
@@ -26,14 +26,14 @@ L, N = 5.0, 30
 RING = Tabulated([0, 0.4, 0.7, 0.9, 1.3, 1.6], [0, 0.1, 1, 0.2, 0.6, 0.3])
 
 
-def assert_rates(monkeypatch, community, side, close):
+def assert_rates(monkeypatch, community, side, close, shallow=1):
     """Draw one long window, and count its possible contests, whether or not they happen."""
 
     def layouts(planner, x, y, b):
         (layout,) = (
             planner.with_pairs(close, side, x, y, b) if close else planner.on_grid(side, x, y, b)
         )
-        return [layout._replace(shallow=min(layout.shallow, 1))]
+        return [layout._replace(shallow=shallow if layout.depth else 0)]
 
     monkeypatch.setattr(Planner, "layouts", layouts)
     rng = np.random.default_rng(1)
@@ -48,7 +48,7 @@ def assert_rates(monkeypatch, community, side, close):
     population = Population(community, points, species, np.zeros(0), N, rng)
     # Untouched zeros take no memory, and their number lets the window be this long.
     events = np.zeros(2**28, EVENT)
-    population.scratch = population.scratch._replace(events=events)
+    population.scratch = population.scratch._replace(events=events, doubts=np.empty(2**22, DOUBT))
     busiest = (2 * population.bounds.near + population.bounds.far) * population.grid.depth * 2 * N
     span = min(200_000 / rates.sum(), len(events) / 5 / (busiest + 1))
     population.advance(span)
@@ -109,6 +109,48 @@ def test_each_pair_of_species_has_its_own_rate(monkeypatch, side, close):
     ]
     g = [[1, 0.5, 2], [0.3, 1.2, 0], [3, 0.4, 2]]
     assert_rates(monkeypatch, Community(Gaussian(1), competition, 0, 0, g, L), side, close)
+
+
+@pytest.mark.parametrize(
+    ("side", "close", "shallow"), [(3, 0, 1), (3, 0, 2), (3, 0, 3), (7, 0, 2), (4, 0.5, 2)]
+)
+def test_a_pair_meets_in_the_right_order_from_every_tier(monkeypatch, side, close, shallow):
+    competition = [[TopHat(1.0), TopHat(0.5)], [TopHat(1.4), TopHat(0.7)]]
+    community = Community(Gaussian(1), competition, 0, 0, [[1, 0.6], [0.3, 0.8]], L)
+    assert_rates(monkeypatch, community, side, close, shallow)
+
+
+@pytest.mark.parametrize(("side", "shallow"), [(4, 1), (4, 7), (12, 2)])
+def test_the_tiers_list_the_deep_slots_in_use_as_plants_come_and_go(monkeypatch, side, shallow):
+    def layouts(planner, x, y, b):
+        return [planner.on_grid(side, x, y, b)[0]._replace(shallow=shallow)]
+
+    monkeypatch.setattr(Planner, "layouts", layouts)
+    rng, community = np.random.default_rng(2), Community(Gaussian(0.15), TopHat(1.0), L=8)
+    points = rng.uniform(0, 8, (200, 2))
+    population = Population(community, points, np.zeros(200, int), np.zeros(0), 10_000, rng)
+    checked = 0
+    for stop in np.arange(1, 40) / 4:
+        population.advance(stop)
+        grid, cells = population.grid, side**2
+        if not grid.counts.any():  # It has just been laid out anew.
+            continue
+        assert population.tally["fullest"] == max(grid.counts.max(), shallow)
+        for low, high in set(grid.tiers[["low", "high"]][shallow:].tolist()):
+            plants = grid.slots["plant"][low * cells : high * cells]
+            in_use = [(low * cells + k, plant) for k, plant in enumerate(plants) if plant]
+            listed = grid.tenants[low * cells :][: grid.tiers[low]["listed"]]
+            assert sorted(listed.tolist()) == in_use
+            checked += len(in_use)
+    assert checked > 500
+
+
+def test_many_distinct_effects_do_not_make_the_bounds_large():
+    scales = np.geomspace(0.3, 1.2, 144).reshape(12, 12)
+    community = Community(Gaussian(1), [[Gaussian(s) for s in row] for row in scales])
+    bounds = Planner(Kernels(community), community.L).cover(31, 0).bounds
+    assert len(bounds.limits) == 144
+    assert bounds.slices.nbytes < 2e6
 
 
 @pytest.mark.parametrize("radius", [0.3, 1.0, 2.2])

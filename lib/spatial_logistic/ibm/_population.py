@@ -10,7 +10,7 @@ from ..kernels import Gaussian, Kernel
 from ._engine import _state as state
 from ._engine._window import MOST_BIRTHS, SPARE_SEEDS, advance
 from ._setup._kernels import Kernels
-from ._setup._layout import Planner
+from ._setup._layout import Planner, in_whole_lines
 from .run import PopulationLimitError
 
 _MOST_SEEDS = 2**17
@@ -80,12 +80,12 @@ class Population:
                 self.most_plants,
                 self.plants,
                 self.grid,
-                self.bins,
                 self.bounds,
                 self.kernels.table,
+                self.scratch,
+                self.bins,
                 life,
                 self.history,
-                self.scratch,
                 self.tally,
             )
             self.kernels.review()
@@ -113,7 +113,7 @@ class Population:
         plants.species[living], plants.alive[living] = species, 1
         plants.vacant[:n] = np.arange(1, n + 1)
         tally["n"] = tally["top"] = tally["vacant"] = n
-        tally["deep"] = tally["pairs"] = tally["fullest"] = 0
+        tally["pairs"] = tally["fullest"] = 0
         if n == 0:
             return
 
@@ -122,10 +122,12 @@ class Population:
         self.highest_d, self.species["d"] = _shares(np.where(present, self.community.d, 0))
         layout = min(self.planner.layouts(points[:, 0], points[:, 1], self.highest_b))
         cover = self.planner.cover(layout.side, layout.binning.close)
-        self.grid = layout.empty_grid(self.community.L, cover.scale)
+        self.grid = layout.empty_grid(self.community.L, cover.scale, room)
         self.bins, self.bounds = layout.binning.empty(room), cover.bounds
+        proposals = in_whole_lines(state.PROPOSALS.itemsize // 4).view(state.PROPOSALS)[0]
+        most_events = 16 * room + 2**16
         self.scratch = state.Scratch(
-            np.empty(16 * room + 2**16, state.EVENT), np.zeros(1, state.PROPOSALS)[0]
+            np.empty(most_events, state.EVENT), np.empty(most_events, state.DOUBT), proposals
         )
         # Patterns form early, so the layout is reviewed at ever longer intervals.
         self.next_review = 16 * int(tally["work"]) + 150 * n + 200_000

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._jit import inline, int64, own_loop, step, uint64
 from ..._types import Floats
-from ._random import draw, fraction
+from ._random import draw, fraction, reserve, word
 from ._state import Record
 
 _STRIPS = 256
@@ -48,10 +48,9 @@ def _from_rim(x: float, strip: int, tally: Record) -> float:
 
 
 @inline
-def gaussian(tally: Record) -> float:
-    """A number with mean 0 and variance 1."""
+def _gaussian(bits: int, tally: Record) -> float:
+    """A number with mean 0 and variance 1, which these random bits nearly always suffice for."""
     while True:
-        bits = draw(tally)
         strip = uint64(bits & (_STRIPS - 1))
         x = int64(bits) * 2.0**-63 * _EDGES[strip]
         if abs(x) < _EDGES[uint64(strip + 1)]:
@@ -59,14 +58,16 @@ def gaussian(tally: Record) -> float:
         x = _from_rim(x, strip, tally)
         if not math.isnan(x):
             return x
+        bits = draw(tally)
 
 
 @step
 def fill_gaussian(out: Floats, sd: float, tally: Record) -> None:
     """Fill `out` with independent numbers of this standard deviation."""
     own_loop()
+    first = reserve(tally, len(out))
     for k in range(len(out)):
-        out[k] = sd * gaussian(tally)
+        out[k] = sd * _gaussian(word(first, k), tally)
 
 
 @step
@@ -78,7 +79,7 @@ def gamma(shape: int, tally: Record) -> float:
     own_loop()
     d = shape - 1 / 3
     while True:
-        x = gaussian(tally)
+        x = _gaussian(draw(tally), tally)
         root = 1 + x / math.sqrt(9 * d)
         v = root * root * root
         if v > 0 and math.log(fraction(draw(tally))) < x * x / 2 + d * (1 - v + math.log(v)):

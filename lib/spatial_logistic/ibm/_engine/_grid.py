@@ -1,13 +1,8 @@
-"""Putting plants on the grid and taking them off, with its list of the deep slots in use."""
+"""Putting plants on the grid and taking them off, with its lists of the deep slots in use."""
 
-from ..._jit import int64, own_loop, passage, step, uint64
-from ._state import LAST_UNIT, MARGIN, NOBODY, SKETCH_BITS, Grid, Indices, Plants, Record
-
-
-@passage
-def sketch_of(x: int, y: int) -> int:
-    """Two whole coordinates as one sketch. Storing it in 32 bits wraps y around."""
-    return (x & LAST_UNIT) | (y << SKETCH_BITS)
+from ..._jit import own_loop, step, uint64
+from ._sketches import locate
+from ._state import NOBODY, Grid, Indices, Plants, Record
 
 
 @step
@@ -17,50 +12,63 @@ def settle(newcomers: Indices, plants: Plants, grid: Grid, tally: Record) -> tup
     Returns how many went on, and whether that happened.
     """
     own_loop()
-    side = grid.side
     for k in range(len(newcomers)):
         plant = newcomers[k]
-        x, y, spot = plants.place[plant]["x"], plants.place[plant]["y"], plants.spot[plant]
-        row, column = int64(x * grid.fineness), int64(y * grid.fineness)
-        spot["corner"] = row * (side + 2 * MARGIN) + column
-        spot["sketch"] = sketch_of(int64(x * grid.scale), int64(y * grid.scale))
-        plants.seat[plant]["cell"] = row * side + column
+        place, spot = plants.place[plant], plants.spot[plant]
+        plants.seat[plant]["cell"] = locate(place, spot, grid.fineness, grid.scale, grid.side)
 
-    deep, fullest, left = tally["deep"], tally["fullest"], len(newcomers)
+    deep, fullest, left, cells = 0, tally["fullest"], len(newcomers), len(grid.counts)
     while left > 0 and fullest < grid.depth:
         left -= 1
         plant = newcomers[uint64(left)]
-        seat, listed = plants.seat[plant], grid.deep[uint64(deep)]
-        listed["cell"] = cell = seat["cell"]
-        listed["level"] = seat["level"] = level = grid.counts[cell]
+        seat = plants.seat[plant]
+        cell = seat["cell"]
+        seat["level"] = level = grid.counts[cell]
         grid.counts[cell] = height = level + 1
-        slot = grid.slots[uint64(level * len(grid.counts) + cell)]
+        slot = grid.slots[uint64(level * cells + cell)]
         slot["plant"], slot["sketch"] = plant, plants.spot[plant]["sketch"]
+        grid.arrivals[uint64(deep)] = plant
         deep += height > grid.shallow
         fullest = height if height > fullest else fullest
-    tally["deep"], tally["fullest"] = deep, fullest
+    tally["fullest"] = fullest
+
+    for k in range(deep):
+        plant = grid.arrivals[k]
+        cell, level = plants.seat[plant]["cell"], plants.seat[plant]["level"]
+        low = grid.tiers[level]["low"]
+        tenant = grid.tenants[uint64(low * cells + grid.tiers[low]["listed"])]
+        tenant["slot"], tenant["plant"] = level * cells + cell, plant
+        grid.tiers[low]["listed"] += 1
     return len(newcomers) - left, fullest == grid.depth
 
 
 @step
 def clear(leavers: Indices, plants: Plants, grid: Grid, tally: Record) -> None:
-    """Take plants off the grid, and the slots that this empties off its list of deep ones."""
+    """Take plants off the grid, and the slots that this empties off its lists of deep ones."""
     own_loop()
+    cells = len(grid.counts)
     for k in range(len(leavers)):
         # The last plant of the cell moves into the gap.
         seat = plants.seat[leavers[k]]
-        cell, gap = seat["cell"], seat["level"]
-        grid.counts[cell] = level = grid.counts[cell] - 1
-        last = grid.slots[uint64(level * len(grid.counts) + cell)]
-        plants.seat[last["plant"]]["level"] = gap
-        grid.slots[uint64(gap * len(grid.counts) + cell)] = last
+        cell, level = seat["cell"], seat["level"]
+        grid.counts[cell] = height = grid.counts[cell] - 1
+        last = grid.slots[uint64(height * cells + cell)]
+        plants.seat[last["plant"]]["level"] = level
+        grid.slots[uint64(level * cells + cell)] = last
         last["plant"] = NOBODY
 
-    deep, fullest = 0, grid.shallow
-    for k in range(tally["deep"]):
-        height = int64(grid.counts[grid.deep[k]["cell"]])
-        in_use = grid.deep[k]["level"] < height
-        grid.deep[uint64(deep)] = grid.deep[k]
-        deep += in_use
-        fullest = height if height > fullest else fullest
-    tally["deep"], tally["fullest"] = deep, fullest
+    low, deepest = grid.shallow, grid.tenants[:0]
+    while low < tally["fullest"]:
+        tier, tenants, kept = grid.tiers[low], grid.tenants[low * cells :], 0
+        for k in range(tier["listed"]):
+            slot, tenant = tenants[k]["slot"], tenants[uint64(kept)]
+            tenant["slot"] = slot
+            tenant["plant"] = plant = grid.slots[slot]["plant"]
+            kept += plant != NOBODY
+        tier["listed"], low = kept, tier["high"]
+        if kept > 0:
+            deepest = tenants[:kept]
+    last = grid.shallow * cells - 1
+    for k in range(len(deepest)):
+        last = max(last, deepest[k]["slot"])
+    tally["fullest"] = last // cells + 1

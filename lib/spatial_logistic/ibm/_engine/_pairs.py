@@ -7,8 +7,8 @@ true distances decide.
 """
 
 from ..._jit import inline, int64, own_loop, passage, step, uint64
-from ._grid import sketch_of
-from ._processor import count_bits, distance2, lowest, pop, prefetch, within
+from ._processor import count_bits, distance2, lowest, pop, prefetch
+from ._sketches import within
 from ._state import BATCH, BIN_SIZE, LAST_UNIT, SKETCH_BITS, Bins, Indices, Plants, Record
 
 _ALL_TAKEN = 2**BIN_SIZE - 1
@@ -31,7 +31,7 @@ def _locate(newcomers: Indices, plants: Plants, bins: Bins) -> None:
     for k in range(len(newcomers)):
         place, search = plants.place[newcomers[k]], bins.searches[k]
         x, y = int64(place["x"] * bins.scale), int64(place["y"] * bins.scale)
-        search["sketch"] = sketch_of(x, y)
+        search["sketch"] = (x & LAST_UNIT) | (y << SKETCH_BITS)  # storing it wraps y around
         search["home"] = _line(x, bins) * side + _line(y, bins)
         row, column = _line(x - bins.reach, bins), _line(y - bins.reach, bins)
         next_row = row + 1 if row + 1 < side else 0

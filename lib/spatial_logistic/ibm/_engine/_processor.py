@@ -12,9 +12,6 @@ from numba import types
 from numba.core import cgutils
 
 from ..._jit import intrinsic, passage
-from ._state import BATCH, BIN_SIZE, NOBODY
-
-_SHORT, _WIDE, _LONG = ir.IntType(16), ir.IntType(32), ir.IntType(64)
 
 
 @intrinsic
@@ -37,81 +34,6 @@ def distance2(_: Any, one: Any, other: Any, L: Any) -> Any:
         return builder.fadd(*(builder.extract_element(squares, axis(k)) for k in (0, 1)))
 
     return types.float64(one, other, types.float64), build
-
-
-def _repeat(builder: Any, number: Any) -> Any:
-    """A vector of BATCH copies of a 32-bit number."""
-    zeros = ir.VectorType(_WIDE, BATCH)(None)
-    return builder.shuffle_vector(builder.insert_element(zeros, number, _WIDE(0)), zeros, zeros)
-
-
-def _gaps2(builder: Any, ones: Any, others: Any) -> Any:
-    """Δx² + Δy² between two vectors of sketches.
-
-    Differences of 16-bit numbers wrap around, so each is that to the nearest image.
-    """
-    halves = 2 * ones.type.count
-    gaps = builder.sub(*(builder.bitcast(v, ir.VectorType(_SHORT, halves)) for v in (ones, others)))
-    gaps = builder.sext(gaps, ir.VectorType(_WIDE, halves))
-    squares = builder.mul(gaps, gaps)
-    axes = (ones.type(list(range(axis, halves, 2))) for axis in (0, 1))
-    return builder.add(*(builder.shuffle_vector(squares, squares, axis) for axis in axes))
-
-
-@intrinsic
-def within(_: Any, sketches: Any, taken: Any, around: Any, centre: Any, reach2: Any) -> Any:
-    """The mask of the taken entries of four bins that have Δx² + Δy² < `reach2` from `centre`."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        arrays = zip((sketches, taken, around), args, strict=False)
-        entries, masks, bins = (context.make_array(t)(context, builder, v).data for t, v in arrays)
-        entries = builder.bitcast(entries, ir.VectorType(_WIDE, BIN_SIZE).as_pointer())
-
-        def join(one: Any, other: Any) -> Any:
-            count = 2 * one.type.count
-            return builder.shuffle_vector(one, other, ir.VectorType(_WIDE, count)([*range(count)]))
-
-        four, in_use = [], _LONG(0)
-        for k in range(4):
-            number = builder.zext(builder.load(builder.gep(bins, [_WIDE(k)])), _LONG)
-            four.append(builder.load(builder.gep(entries, [number]), align=4))
-            mask = builder.zext(builder.load(builder.gep(masks, [number])), _LONG)
-            in_use = builder.or_(in_use, builder.shl(mask, _LONG(k * BIN_SIZE)))
-        gaps2 = _gaps2(builder, join(join(*four[:2]), join(*four[2:])), _repeat(builder, args[3]))
-        passed = builder.icmp_signed("<", gaps2, _repeat(builder, args[4]))
-        return builder.and_(builder.bitcast(passed, _LONG), in_use)
-
-    return types.int64(sketches, taken, around, types.uint32, types.int32), build
-
-
-@intrinsic
-def sift(_: Any, proposals: Any) -> Any:
-    """The masks of the PROPOSALS that found a plant within `sure`, and within `possible`."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes, both = ir.VectorType(_WIDE, BATCH), ir.VectorType(_WIDE, 2 * BATCH)
-
-        def half(field: str, which: int) -> Any:
-            """The first or the second 32 bits of each entry of a field."""
-            address = cgutils.get_record_member(builder, args[0], proposals.offset(field), both)
-            whole = builder.load(address, align=4)
-            return builder.shuffle_vector(whole, whole, lanes([*range(which, 2 * BATCH, 2)]))
-
-        def each(number: int) -> Any:
-            return lanes([number] * BATCH)
-
-        gaps2 = builder.lshr(_gaps2(builder, half("spot", 1), half("slot", 1)), each(16))
-        empty = builder.icmp_signed("==", half("slot", 0), each(NOBODY))
-        gaps2 = builder.select(empty, each(2**16), gaps2)
-        limits = half("ticket", 1)
-        sure, possible = builder.and_(limits, each(2**16 - 1)), builder.lshr(limits, each(16))
-        masks = [
-            builder.bitcast(builder.icmp_signed("<", gaps2, limit), ir.IntType(BATCH))
-            for limit in (sure, possible)
-        ]
-        return context.make_tuple(builder, signature.return_type, masks)
-
-    return types.UniTuple(types.int64, 2)(proposals), build
 
 
 @passage

@@ -48,7 +48,7 @@ def replay(
             species = life.species[plants.species[target]]
             species["count"] += change
             species["lag"] += change * read
-            lost = (species["count"] == 0) & (change != 0)
+            lost = species["count"] | (change + 1) == 0  # none left after a death, in one test
         if lost:
             end = k + 1
             break

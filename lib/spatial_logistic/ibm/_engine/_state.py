@@ -10,6 +10,7 @@ from ..._types import Floats
 Record: TypeAlias = np.void
 Records: TypeAlias = NDArray[np.void]
 Indices: TypeAlias = NDArray[np.uint32]
+Species: TypeAlias = NDArray[np.uint16]
 
 NOBODY = 0
 """The index of no plant. It marks an empty slot."""
@@ -40,27 +41,46 @@ SEARCH = np.dtype([("sketch", "u4"), ("home", "u4"), ("around", "u4", 4), ("near
 """A newcomer's sketch, the bin that it lies in, the bins that can hold its neighbours, and the
 mask of their entries that are near it."""
 
-SPOT = np.dtype([("corner", "u4"), ("sketch", "u4")])
-"""What a plant needs to seek a rival. Its corner is the place on `Grid.cells` that is MARGIN rows
-and columns before its cell."""
+SPOT = np.dtype([("row", "i2"), ("column", "i2"), ("sketch", "u4")])
+"""What a plant needs to seek a rival: its cell's row and column, each plus `Grid.side`.
+
+One is negated if the plant is in the upper half of its cell along that axis. A ticket's step then
+leads the opposite way, so every plant may be taken to lie in the lower half.
+"""
+
+MOST_SIDE = 2**15 // 3
+"""The most rows or columns that leave room in a SPOT for a step."""
 
 SLOT = np.dtype([("plant", "u4"), ("sketch", "u4")])
-"""Room for one plant in a cell. Its sketch is kept here too, to spare a look at its place."""
+"""A room for one plant in a cell, with that plant's sketch."""
 
-LAYER = np.dtype([("bottom", "f8"), ("top", "f8"), ("inner2", "f8"), ("outer2", "f8")])
-"""A band of heights. g φ is above it if r² < inner2, and below it if r² ≥ outer2."""
+TIER = np.dtype([("low", "u4"), ("high", "u4"), ("listed", "u4")])
+"""The deep levels from `low` up to but without `high`, and the length of their list of tenants."""
 
-CLOSE_LAYERS = 64
-"""The layers into which the bound for a close pair is cut."""
+TENANT = np.dtype([("slot", "u4"), ("plant", "u4")])
+"""A deep slot that is in use, and who is in it."""
 
 MARGIN = 7
 """The most rows or columns between a plant's cell and a near cell. 3 must divide 2 MARGIN + 1."""
 
-TICKET = np.dtype([("step", "u4"), ("sure", "u2"), ("possible", "u2")])
-"""One layer over a near cell, which is `step` places on the map from a plant's corner.
+CLOSE_LAYERS = 16
+"""The layers into which the bound for a close pair is cut. Those over cells are numbered next."""
 
-Take Δx² + Δy² between two sketches, and drop its lower SKETCH_BITS. For any two species, g φ is
-above the layer if that is less than `sure`, and below it if that is at least `possible`.
+LAYER_BITS = 12
+"""They hold the number of any layer, and leave a TICKET enough of its 16 for ± MARGIN."""
+
+SLICE = np.dtype([("inner2", "f8"), ("outer2", "f8")])
+"""A thin part of a layer. g φ is above it if r² < inner2, and below it if r² ≥ outer2."""
+
+LIMITS = np.dtype([("sure", "u2"), ("possible", "u2")])
+"""A layer, as sketches see it. Take Δx² + Δy² between two, and drop its lower SKETCH_BITS. g φ is
+above the layer if that is less than `sure`, and below it if that is at least `possible`."""
+
+TICKET = np.dtype([("rows", "i2"), ("columns", "i2"), *LIMITS.descr])
+"""One layer over the near cell that is a step of so many rows and columns away, with limits that
+hold for any two species.
+
+The step is in the bits above LAYER_BITS. Those below, in `rows`, are the layer's number.
 """
 
 BATCH = 64
@@ -69,14 +89,17 @@ BATCH = 64
 PROPOSALS = np.dtype(
     [
         ("chooser", "u4", BATCH),
-        ("number", "u4", BATCH),  # of the ticket, or of a close pair's layer
-        ("spare", "u8", BATCH),  # random bits, which pick a level
         ("spot", SPOT, BATCH),
         ("ticket", TICKET, BATCH),
+        ("aim", "u4", BATCH),  # random bits, and then the number of the slot that they pick
         ("slot", SLOT, BATCH),
+        ("gap2", "u4", BATCH),  # between the two sketches, as LIMITS take it
     ]
 )
 """A batch of possible contests between nearest images: who picked what, and what it found."""
+
+DOUBT = np.dtype([*EVENT.descr, ("layer", "u4")])
+"""A proposal that sketches could not settle."""
 
 BLOCK = np.dtype([("rows", "i8"), ("columns", "i8"), ("size", "i8"), ("bound", "f8")])
 """A square of size × size far cells, whose corner is so many rows and columns from a plant's
@@ -111,7 +134,6 @@ TALLY = np.dtype(
         ("n", "i8"),  # living plants
         ("top", "i8"),  # the indices in use are 1 … top
         ("vacant", "i8"),  # the length of `Plants.vacant`
-        ("deep", "i8"),  # the length of `Grid.deep`
         ("pairs", "i8"),  # the length of `Bins.pairs`
         ("fullest", "i8"),  # no cell holds more plants than this
     ]
@@ -125,7 +147,7 @@ class Plants(NamedTuple):
     place: Records  # POINT
     seat: Records  # SEAT
     spot: Records  # SPOT
-    species: NDArray[np.uint16]
+    species: Species
     alive: NDArray[np.uint8]
     vacant: Indices  # a stack of the indices up to `top` that stand for no plant
 
@@ -138,11 +160,12 @@ class Grid(NamedTuple):
     fineness: float  # cells per length. A place times this, rounded down, is its row and column.
     side: int
     depth: int  # 0 if close pairs are the only ones that compete
-    cells: Indices  # a map of the cells, row by row, that continues for MARGIN past each edge
     slots: Records  # SLOT at level × side² + cell, where cell = row × side + column
     counts: Indices  # of plants in each cell
     shallow: int  # levels below this one are shallow, and the rest are deep
-    deep: Records  # SEAT: the deep slots that hold a plant
+    tiers: Records  # TIER of each deep level. That of a tier's lowest level keeps `listed`.
+    tenants: Records  # TENANT: a list for each tier, which begins where the tier's slots do
+    arrivals: Indices  # room for the work on some newcomers to deep slots
 
 
 class Bins(NamedTuple):
@@ -167,12 +190,13 @@ class Bins(NamedTuple):
 class Bounds(NamedTuple):
     """The rates at which contests are proposed. None is below the true rate, for any species."""
 
-    layers: Records  # LAYER at [class, k]: CLOSE_LAYERS for close pairs, then those for cells
+    limits: Records  # LIMITS at [class, layer]
+    slices: Records  # SLICE at [class, layer, part]
+    thickness: float  # of a ticket's layer
     close2: float  # pairs with r² below this are close
     close: float  # the rate for a close pair
     flat: bool  # whether that is the true rate of every one
     tickets: Records  # TICKET: all equally likely
-    layer_of: Indices  # the k in `layers` for each ticket
     near: float  # the sum of the thicknesses of the tickets' layers
     blocks: Records  # BLOCK: each repeated in proportion to its bound × size²
     far: float  # the sum of bound × size², with each block counted once
@@ -208,4 +232,5 @@ class Scratch(NamedTuple):
     """Room for the work of one window."""
 
     events: Records  # EVENT: the births in order, and then every event in order
+    doubts: Records  # DOUBT: as many as there are events
     proposals: Record  # PROPOSALS

@@ -20,7 +20,7 @@ clocks have no memory, so the next window may start afresh.
 
 from ..._jit import int64, jit, own_loop, passage, uint64
 from ._births import add_deaths, open_index, sow
-from ._contests import add_far, add_near
+from ._contests import add_far, add_near, judge
 from ._gaussian import fill_gaussian
 from ._grid import clear, settle
 from ._pairs import pair_up, part
@@ -80,12 +80,12 @@ def advance(
     most_plants: int,
     plants: Plants,
     grid: Grid,
-    bins: Bins,
     bounds: Bounds,
     competition: Competition,
+    scratch: Scratch,
+    bins: Bins,
     life: Life,
     history: History,
-    scratch: Scratch,
     tally: Record,
 ) -> bool:
     """Run towards time `stop`, for as long as some milliseconds and the seeds last.
@@ -127,20 +127,22 @@ def advance(
             span *= share_passed(births, rings + 1, tally)
 
         # 2. The possible contests and deaths, and a place for each birth among them.
-        used = unmixed = births
-        rates = (
-            bounds.near * top * grid.shallow,
-            bounds.near * tally["deep"] * tally["fullest"],
-            bounds.close * 2 * len(pairs),
+        spots, species, effects = plants.spot, plants.species, competition.effects
+        used, unmixed, doubts = add_near(
+            span, pairs, spots, species, grid, bounds, effects, scratch, tally, births
         )
-        for source in range(len(rates)):
-            if rates[source] > 0:
-                n = poisson(rates[source] * span, tally)
-                used = add_near(
-                    source, n, pairs, plants, grid, bounds, competition, tally, scratch, used
-                )
-                unmixed = used if unmixed == births else unmixed  # one source is in random order
-                tally["work"] += n
+        if doubts > 0:
+            used = judge(
+                scratch.doubts[:doubts],
+                species,
+                plants.place,
+                grid.L,
+                bounds,
+                competition,
+                tally,
+                events,
+                used,
+            )
         if bounds.far > 0:
             n = poisson(bounds.far * top * tally["fullest"] * span, tally)
             used = add_far(n, plants, grid, bounds, competition, tally, events, used)

@@ -12,7 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._types import Floats
-from .._engine._state import BLOCK, CLOSE_LAYERS, MARGIN, SKETCH_BITS, TICKET, Bounds, Records
+from .._engine._state import (
+    BLOCK,
+    CLOSE_LAYERS,
+    LAYER_BITS,
+    LIMITS,
+    MARGIN,
+    SKETCH_BITS,
+    TICKET,
+    Bounds,
+    Records,
+)
 from ._kernels import PLATEAU, Kernels
 
 ROUNDING = 1.5
@@ -24,7 +34,11 @@ _FAINT = 3e-5
 """A cell with less than this share of the near ones' rate is treated as far. A whole ticket for it
 would waste more than its slower proposals cost."""
 _SHARES_PER_BLOCK = 16
-"""On average. Rounding each block's shares up then wastes at most 1/16 of the proposals."""
+"""On average. Rounding each block's shares up then wastes at most 1/16 of the proposals.
+Times the number of near cells, it bounds the number of layers, which must fit in LAYER_BITS."""
+_SLICES_PER_LAYER = 16
+_MOST_SLICES = 2**16
+"""Layers have fewer slices where there are so many classes that their table would exceed this."""
 
 
 class Cover:
@@ -49,7 +63,12 @@ class Cover:
         overlap = 2 * (away + extent // 2)[matters].max(initial=0) >= side
         near = (extent == 1) & ((2 * (away + 1) <= side) | (not overlap))
         near &= blocks["bound"] > _FAINT * blocks["bound"][near].sum()
-        self.near, self.far = blocks[matters & near], blocks[matters & ~near]
+        # A plant counts as lying in the lower half of its cell, further from the cells above it.
+        steps = centre[:, near]
+        gap = np.hypot(*np.maximum(np.abs(steps) - 1 + (steps > 0) / 2, 0)) * width
+        cells = blocks[near]
+        cells["bound"] = kernels.ceiling(np.maximum(gap, close))
+        self.near, self.far = cells[cells["bound"] > 0], blocks[matters & ~near]
         if kernels.remainder:
             rows = math.ceil(2 * PLATEAU * kernels.horizon / width)
             self.far = np.append(self.far, np.array((rows, 0, side, kernels.remainder), BLOCK))
@@ -64,30 +83,43 @@ class Cover:
     def bounds(self) -> Bounds:
         """The engine's tables. Bounds are raised a little, so that one draw picks among them."""
         heights, thickness = _whole_shares(_rates(self.near))
-        rows, columns = self.near["rows"] + MARGIN, self.near["columns"] + MARGIN
-        tickets = np.zeros(heights.sum(), TICKET)
-        tickets["step"] = np.repeat(rows * (self.side + 2 * MARGIN) + columns, heights)
-        earlier = np.repeat(np.cumsum(heights) - heights, heights)
-        layer_of = (CLOSE_LAYERS + np.arange(len(tickets)) - earlier).astype(np.uint32)
-
         peak = self.kernels.peak if self.close else 0.0
-        close_stack = np.linspace(0, peak, CLOSE_LAYERS + 1)
-        near_stack = thickness * np.arange(heights.max(initial=0) + 1)
-        bottoms = np.append(close_stack[:-1], near_stack[:-1])
-        layers = self.kernels.layers(bottoms, np.append(close_stack[1:], near_stack[1:]))
-        inner2, outer2 = layers["inner2"].min(axis=0), layers["outer2"].max(axis=0)
-        tickets["possible"] = self._sketched(outer2, ROUNDING)[layer_of] + 1
+        slices = self._slices(peak, thickness, heights.max(initial=0))
+        inner2, outer2 = slices["inner2"][:, :, -1], slices["outer2"][:, :, 0]
+        limits = np.zeros(inner2.shape, LIMITS)
+        limits["possible"] = self._sketched(outer2, ROUNDING) + 1
         if not self.close:  # Otherwise any pair might be a close one, which has its own source.
-            tickets["sure"] = self._sketched(inner2, -ROUNDING)[layer_of]
+            limits["sure"] = self._sketched(inner2, -ROUNDING)
+
+        # A close pair counts as having no gap, so it is sure only where any close pair would be.
+        close2 = self.close**2
+        limits["sure"][:, :CLOSE_LAYERS] = inner2[:, :CLOSE_LAYERS] > (1 - 1e-14) * close2
+        limits["possible"][:, :CLOSE_LAYERS] = outer2[:, :CLOSE_LAYERS] > 0
+        flat = bool(limits["sure"][:, :CLOSE_LAYERS].all())
+
+        tickets = np.zeros(heights.sum(), TICKET)
+        earlier = np.repeat(np.cumsum(heights) - heights, heights)
+        layer = CLOSE_LAYERS + np.arange(len(tickets)) - earlier
+        tickets["rows"] = np.repeat(self.near["rows"] << LAYER_BITS, heights) + layer
+        tickets["columns"] = np.repeat(self.near["columns"] << LAYER_BITS, heights)
+        tickets["sure"] = limits["sure"].min(axis=0)[layer]
+        tickets["possible"] = limits["possible"].max(axis=0)[layer]
 
         repeats, share = _whole_shares(_rates(self.far))
         blocks = self.far.copy()
         blocks["bound"] *= repeats * share / _rates(self.far)
         blocks = np.repeat(blocks, repeats)
         near, far = thickness * len(tickets), share * len(blocks)
-        close2 = self.close**2
-        flat = bool(inner2[:CLOSE_LAYERS].min() > (1 - 1e-14) * close2)
-        return Bounds(layers, close2, peak, flat, tickets, layer_of, near, blocks, far)
+        return Bounds(limits, slices, thickness, close2, peak, flat, tickets, near, blocks, far)
+
+    def _slices(self, peak: float, thickness: float, layers: int) -> Records:
+        """The slices of the layers for close pairs, up to `peak`, and of so many over cells."""
+        classes, total = len(self.kernels.classes), CLOSE_LAYERS + layers
+        parts = min(max(_MOST_SLICES // (classes * total), 1), _SLICES_PER_LAYER)
+        close = np.linspace(0, peak, CLOSE_LAYERS * parts + 1)
+        near = thickness / parts * np.arange(layers * parts + 1)
+        bottoms, tops = np.append(close[:-1], near[:-1]), np.append(close[1:], near[1:])
+        return self.kernels.slices(bottoms, tops).reshape(classes, total, parts)
 
     def _sketched(self, r2: Floats, allowance: float) -> Floats:
         """r² as a TICKET holds it, once r has been moved by so many units of a sketch."""

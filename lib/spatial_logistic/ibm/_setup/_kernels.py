@@ -13,7 +13,7 @@ from ..._types import Floats
 from ...community import Community
 from ...kernels import TopHat
 from .._engine._rates import SMALLEST
-from .._engine._state import BRACKET, EFFECT, LAYER, Competition, Records
+from .._engine._state import BRACKET, EFFECT, SLICE, Competition, Records
 from ._shape import KernelOnTorus
 
 PLATEAU = 8
@@ -66,16 +66,15 @@ class Kernels:
             most = np.maximum(most, g * member.ceiling(r))
         return most
 
-    def layers(self, bottom: Floats, top: Floats) -> Records:
-        """The LAYER between each bottom and top, for one class of effects after another."""
-        layers = np.zeros((len(self.classes), len(bottom)), LAYER)
-        layers["bottom"], layers["top"] = bottom, top
-        for row, (number, weakest, strongest) in zip(layers, self.classes, strict=True):
+    def slices(self, bottom: Floats, top: Floats) -> Records:
+        """The SLICE between each bottom and top, in a row for each class of effects."""
+        slices = np.zeros((len(self.classes), len(bottom)), SLICE)
+        for row, (number, weakest, strongest) in zip(slices, self.classes, strict=True):
             if weakest > 0:
                 row["inner2"] = self.members[number].radius_above(top / weakest) ** 2
             if strongest > 0:
                 row["outer2"] = self.members[number].radius_below(bottom / strongest) ** 2
-        return layers
+        return slices
 
     def review(self) -> None:
         """Raise any error that a kernel met, and refine the table if that would now pay."""

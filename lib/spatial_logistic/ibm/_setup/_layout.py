@@ -7,7 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._types import Floats
-from .._engine._state import BIN_SIZE, MARGIN, PAIR, SEARCH, SEAT, SKETCH_BITS, SLOT, Bins, Grid
+from .._engine._state import (
+    BIN_SIZE,
+    MOST_SIDE,
+    PAIR,
+    SEARCH,
+    SKETCH_BITS,
+    SLOT,
+    TENANT,
+    TIER,
+    Bins,
+    Grid,
+)
 from ._cover import ROUNDING, Cover
 from ._kernels import Kernels
 
@@ -18,12 +29,14 @@ _FAR_PROPOSAL = 20.0  # one pick of a slot in a far cell
 _CELL = 3.0  # the room that one cell takes in the cache, for a generation
 _SEAT = 25.0  # putting a seedling on the grid, and taking it off
 _DEEP_UPKEEP = 30.0  # keeping one plant in the list of deep ones for a generation
+_TIER = 1000.0  # turning to one tier in each window of a generation
 _SEARCH = 35.0  # reading the four bins around a seedling
 _UPKEEP = 30.0  # listing one close pair, and keeping it for a generation
 
 _WIDTHS = (0.7, 1.0, 1.5, 2.2)
 """The widths of cell to try, in radii of the top-hat that is as high as a kernel."""
 _WIDTHS_WITH_EDGE = (0.5, 1.0)
+"""The same for a kernel that ends, whose bound is tightest if half-cells divide its radius."""
 _CACHED = 10_000
 """More plants than this do not fit in the processor's faster caches."""
 _MOST_SLOTS = 40
@@ -54,8 +67,8 @@ class Binning(NamedTuple):
             reach2=math.ceil((self.close * self.scale + ROUNDING) ** 2),
             side=self.side,
             taken=np.zeros(self.side**2, np.uint16),
-            sketches=_in_whole_lines(entries),
-            plants=_in_whole_lines(entries),
+            sketches=in_whole_lines(entries),
+            plants=in_whole_lines(entries),
             entry=np.zeros(room, np.uint32),
             searches=np.empty(room, SEARCH),
         )
@@ -70,20 +83,24 @@ class Layout(NamedTuple):
     shallow: int
     binning: Binning
 
-    def empty_grid(self, L: float, scale: float) -> Grid:
+    def empty_grid(self, L: float, scale: float, room: int) -> Grid:
         side, slots = self.side, self.side**2 * self.depth
-        around = np.arange(-MARGIN, side + MARGIN, dtype=np.int32) % side
+        tiers, low = np.zeros(self.depth, TIER), self.shallow
+        while low < self.depth:
+            high = _tier_end(low)
+            tiers[low:high], low = (low, high, 0), high
         return Grid(
             L=L,
             scale=scale,
             fineness=_fineness(side, L),
             side=side,
             depth=self.depth,
-            cells=np.add.outer(around * side, around).ravel().view(np.uint32),
             slots=np.zeros(slots, SLOT),
             counts=np.zeros(side**2, np.uint32),
             shallow=self.shallow,
-            deep=np.zeros(slots + 1, SEAT),
+            tiers=tiers,
+            tenants=np.zeros(slots, TENANT),
+            arrivals=np.empty(room, np.uint32),
         )
 
 
@@ -113,7 +130,7 @@ class Planner:
         """Layouts that can hold these plants, which are sown at rate b."""
         if not self.kernels.horizon:
             return [Layout(0.0, 2, 0, 0, Binning())]
-        finest = math.isqrt(3 * len(x) + 20_000)
+        finest = min(math.isqrt(3 * len(x) + 20_000), MOST_SIDE)
         # Once a grid outgrows the cache, fine cells cost more in waiting than they save in picks.
         candidates = self.sides if len(x) <= _CACHED else self.coarse_sides
         sides = sorted({max(2, min(side, finest)) for side in candidates})
@@ -136,19 +153,17 @@ class Planner:
         fullest = len(cells_with) - 1
         # A full cell forces a new layout, which a small population should seldom have to pay for.
         depth = fullest + fullest // 2 + 4 + _SPARE_LEVELS // (n + 200)
-        if side**2 * depth > _MOST_SLOTS * n + _ALLOWANCE:
+        if side**2 * depth > min(_MOST_SLOTS * n + _ALLOWANCE, 2**32 - 1):
             return []
 
-        # For each level at which deep slots could begin: the deep plants, and the slots searched.
-        cover, levels = self.cover(side, close), np.arange(fullest + 1)
-        deep = (cells_with.sum() - cells_with.cumsum())[::-1].cumsum()[::-1]
-        searched = levels * n + (fullest + 1) * deep
-        costs = _PROPOSAL * cover.near_rate * searched + b * _DEEP_UPKEEP * deep
-        best = int(costs[1:].argmin()) + 1
+        cover = self.cover(side, close)
+        searched, deep, tiers = _searches(cells_with)
+        costs = _PROPOSAL * cover.near_rate * searched + b * (_DEEP_UPKEEP * deep + _TIER * tiers)
+        best = int(costs.argmin())
         cost = costs[best] + b * (_SEAT * n + _CELL * side**2)
         cost += _FAR_PROPOSAL * cover.far_rate * n * (fullest + 1)
-        for_seedlings = (best + 2) // 10
-        return [Layout(cost, side, depth, best + for_seedlings, Binning())]
+        shallow, for_seedlings = best + 1, (best + 3) // 10
+        return [Layout(cost, side, depth, shallow + for_seedlings, Binning())]
 
     def with_pairs(self, close: float, side: int, x: Floats, y: Floats, b: float) -> list[Layout]:
         """The layout that lists the pairs closer than `close`, if no bin would be crowded."""
@@ -192,6 +207,26 @@ def _census(rows: NDArray[Any], columns: NDArray[Any], side: int) -> NDArray[np.
     return np.bincount(np.bincount(rows * side + columns, minlength=side**2))
 
 
+def _tier_end(low: Any) -> Any:
+    """The level after a tier. Tiers widen as they get emptier, so that even a crowd has few."""
+    return low + 1 + low // 2
+
+
+def _searches(cells_with: NDArray[np.int64]) -> tuple[Floats, Floats, Floats]:
+    """For 1, 2, … shallow levels: the levels that all plants search, deep plants, and tiers."""
+    fullest = len(cells_with) - 1
+    at_level = cells_with.sum() - cells_with.cumsum()
+    from_level = at_level[::-1].cumsum()[::-1].astype(float)
+    low, deep = np.arange(1, fullest + 1), from_level[1:]
+    searched, tiers = low * (from_level[0] - deep), np.zeros(fullest)
+    while low[0] < fullest:
+        high = np.minimum(_tier_end(low), fullest)
+        searched += (from_level[low] - from_level[high]) * (low + high)
+        tiers += low < fullest
+        low = high
+    return searched, deep, tiers
+
+
 def _found(cells_with: NDArray[np.int64]) -> float:
     """The plants that all plants find in one nearby cell each.
 
@@ -202,7 +237,7 @@ def _found(cells_with: NDArray[np.int64]) -> float:
     return float(cells_with @ counts**2 - n + n * n / cells_with.sum()) / 2
 
 
-def _in_whole_lines(entries: int) -> NDArray[np.uint32]:
+def in_whole_lines(entries: int) -> NDArray[np.uint32]:
     """Zeros that begin at a line of the processor's cache, which NumPy does not ensure."""
     padded = np.zeros(entries + BIN_SIZE, np.uint32)
     return padded[-padded.ctypes.data // 4 % BIN_SIZE :][:entries]

@@ -9,8 +9,8 @@ from ...kernels import NEGLIGIBLE_MASS, Kernel
 
 _NUDGE = 1e-15
 """A relative step that takes a radius to one side of a jump."""
-_LADDER = np.geomspace(1e-3, 1, 700)
-"""Radii one per cent apart, as shares of the largest."""
+_LADDER = np.geomspace(1e-3, 1, 2800)
+"""Radii a quarter of one per cent apart, as shares of the largest."""
 
 
 class KernelOnTorus:
