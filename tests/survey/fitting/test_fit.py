@@ -51,9 +51,14 @@ def test_a_segregated_plot_fixes_rc_whatever_its_origin_and_the_workers():
     result = fit(plot, workers=1, **QUICK)
     assert result.rc == pytest.approx(0.3, rel=0.1)
     assert result.intervals["s"].high > 1
+    assert fit(plot, workers=2, **QUICK).intervals == result.intervals
+
     east, north = 500_000, 6_000_000
-    moved = Pattern(plot.points + (east, north), (east, east + 9, north, north + 9))
-    assert fit(moved, workers=2, **QUICK).intervals["rc"] == pytest.approx(result.intervals["rc"])
+    moved = fit(Pattern(plot.points + (east, north), (east, east + 9, north, north + 9)), **QUICK)
+    assert moved.rc == pytest.approx(result.rc)
+    # So far out, floats are 1e-9 apart. That can put a pair of some simulated plot in the next
+    # ring, which moves a bound by a few parts in a million.
+    assert tuple(moved.intervals["rc"]) == pytest.approx(tuple(result.intervals["rc"]), rel=2e-5)
 
 
 def test_pairs_of_twins_are_not_this_model():
