@@ -12,6 +12,14 @@ from numba import types
 from numba.core import cgutils
 
 from ..._jit import intrinsic, passage
+from ._state import BATCH
+
+
+def repeat(builder: Any, number: Any, count: int = BATCH) -> Any:
+    """A vector of copies of a number."""
+    index = ir.IntType(32)
+    vector = builder.insert_element(ir.VectorType(number.type, count)(None), number, index(0))
+    return builder.shuffle_vector(vector, vector, ir.VectorType(index, count)(None))
 
 
 @intrinsic
@@ -21,9 +29,7 @@ def distance2(_: Any, one: Any, other: Any, L: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         both, axis = ir.VectorType(ir.DoubleType(), 2), ir.IntType(32)
         a, b = (builder.load(builder.bitcast(p, both.as_pointer()), align=8) for p in args[:2])
-        L = builder.insert_element(
-            builder.insert_element(both(None), args[2], axis(0)), args[2], axis(1)
-        )
+        L = repeat(builder, args[2], 2)
         fabs = cgutils.get_or_insert_function(
             builder.module, ir.FunctionType(both, [both]), "llvm.fabs.v2f64"
         )

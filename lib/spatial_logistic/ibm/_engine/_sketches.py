@@ -11,17 +11,12 @@ from numba import types
 from numba.core import cgutils
 
 from ..._jit import intrinsic
+from ._processor import repeat
 from ._state import BATCH, BIN_SIZE, LAST_UNIT, LAYER_BITS, NOBODY, SKETCH_BITS
 
 _SHORT, _WIDE, _LONG = ir.IntType(16), ir.IntType(32), ir.IntType(64)
 _LANES = ir.VectorType(_WIDE, BATCH)
 _AXES = ir.VectorType(_SHORT, 2 * BATCH)  # the same bits, read as x, y, x, y, …
-
-
-def _repeat(builder: Any, number: Any, count: int = BATCH) -> Any:
-    """A vector of copies of a number."""
-    vector = builder.insert_element(ir.VectorType(number.type, count)(None), number, _WIDE(0))
-    return builder.shuffle_vector(vector, vector, ir.VectorType(_WIDE, count)(None))
 
 
 def _join(builder: Any, one: Any, other: Any) -> Any:
@@ -81,11 +76,11 @@ def locate(_: Any, place: Any, spot: Any, fineness: Any, scale: Any, side: Any) 
         both = builder.load(builder.bitcast(place, floats.as_pointer()), align=8)
 
         def rounded_down(per_length: Any) -> Any:
-            return builder.fptosi(builder.fmul(both, _repeat(builder, per_length, 2)), whole)
+            return builder.fptosi(builder.fmul(both, repeat(builder, per_length, 2)), whole)
 
         half_cells = rounded_down(builder.fadd(fineness, fineness))
         lines = builder.lshr(half_cells, whole([1, 1]))
-        raised = builder.add(lines, _repeat(builder, side, 2))
+        raised = builder.add(lines, repeat(builder, side, 2))
         upper = builder.icmp_signed("!=", builder.and_(half_cells, whole([1, 1])), whole(None))
         facing = builder.select(upper, builder.neg(raised), raised)
         fields = _join(builder, *(builder.trunc(v, short) for v in (facing, rounded_down(scale))))
@@ -103,11 +98,11 @@ def _cells(builder: Any, batch: _Batch, side: Any) -> Any:
     lines = builder.add(builder.bitcast(batch.half("spot", 0), _AXES), steps)
     lines = builder.select(builder.icmp_signed("<", lines, _AXES(None)), builder.neg(lines), lines)
     # Each is now below 3 × side, so two subtractions wrap it around the torus.
-    sides = _repeat(builder, builder.trunc(side, _SHORT), _AXES.count)
+    sides = repeat(builder, builder.trunc(side, _SHORT), _AXES.count)
     for _ in range(2):
         less = builder.sub(lines, sides)
         lines = builder.select(builder.icmp_unsigned("<", less, lines), less, lines)
-    side_and_one = _repeat(builder, builder.or_(side, _WIDE(1 << 16)))
+    side_and_one = repeat(builder, builder.or_(side, _WIDE(1 << 16)))
     return _dot(builder, lines, builder.bitcast(side_and_one, _AXES))
 
 
@@ -122,13 +117,13 @@ def aim(_: Any, proposals: Any, side: Any, attacked: Any, lowest: Any, faced: An
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         batch, long = _Batch(builder, args[0], proposals), ir.VectorType(_LONG, BATCH)
         side, attacked, lowest, faced = args[1:]
-        choices = _repeat(builder, builder.add(attacked, faced))
+        choices = repeat(builder, builder.add(attacked, faced))
         product = builder.mul(builder.zext(batch.read("aim"), long), builder.zext(choices, long))
         choice = builder.trunc(builder.lshr(product, long([32] * BATCH)), _LANES)
-        attacks = builder.icmp_signed("<", choice, _repeat(builder, attacked))
-        moved = builder.add(choice, _repeat(builder, builder.sub(lowest, attacked)))
+        attacks = builder.icmp_signed("<", choice, repeat(builder, attacked))
+        moved = builder.add(choice, repeat(builder, builder.sub(lowest, attacked)))
         level = builder.select(attacks, choice, moved)
-        below = builder.mul(level, _repeat(builder, builder.mul(side, side)))
+        below = builder.mul(level, repeat(builder, builder.mul(side, side)))
         batch.write("aim", builder.add(below, _cells(builder, batch, side)))
         return builder.bitcast(attacks, _LONG)
 
@@ -183,8 +178,8 @@ def within(_: Any, sketches: Any, taken: Any, around: Any, centre: Any, reach2: 
             mask = builder.zext(builder.load(builder.gep(masks, [number])), _LONG)
             in_use = builder.or_(in_use, builder.shl(mask, _LONG(k * BIN_SIZE)))
         found = _join(builder, _join(builder, *four[:2]), _join(builder, *four[2:]))
-        gaps2 = _gaps2(builder, found, _repeat(builder, args[3]))
-        passed = builder.icmp_signed("<", gaps2, _repeat(builder, args[4]))
+        gaps2 = _gaps2(builder, found, repeat(builder, args[3]))
+        passed = builder.icmp_signed("<", gaps2, repeat(builder, args[4]))
         return builder.and_(builder.bitcast(passed, _LONG), in_use)
 
     return types.int64(sketches, taken, around, types.uint32, types.int32), build

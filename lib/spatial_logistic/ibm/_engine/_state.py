@@ -52,7 +52,7 @@ MOST_SIDE = 2**15 // 3
 """The most rows or columns that leave room in a SPOT for a step."""
 
 SLOT = np.dtype([("plant", "u4"), ("sketch", "u4")])
-"""A room for one plant in a cell, with that plant's sketch."""
+"""Room for one plant in a cell. Its sketch is kept here too, to spare a look at its place."""
 
 TIER = np.dtype([("low", "u4"), ("high", "u4"), ("listed", "u4")])
 """The deep levels from `low` up to but without `high`, and the length of their list of tenants."""

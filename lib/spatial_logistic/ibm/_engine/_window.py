@@ -127,6 +127,7 @@ def advance(
             span *= share_passed(births, rings + 1, tally)
 
         # 2. The possible contests and deaths, and a place for each birth among them.
+        # numba copies every field of a tuple into a call, so these two take single arrays.
         spots, species, effects = plants.spot, plants.species, competition.effects
         used, unmixed, doubts = add_near(
             span, pairs, spots, species, grid, bounds, effects, scratch, tally, births

@@ -122,7 +122,7 @@ class Cover:
         return self.kernels.slices(bottoms, tops).reshape(classes, total, parts)
 
     def _sketched(self, r2: Floats, allowance: float) -> Floats:
-        """r² as a TICKET holds it, once r has been moved by so many units of a sketch."""
+        """r² as LIMITS hold it, once r has been moved by so many units of a sketch."""
         r = np.maximum(np.sqrt(r2) * self.scale + allowance, 0)
         return np.floor(np.minimum(r * r / 2**SKETCH_BITS, 2**SKETCH_BITS - 2))
 

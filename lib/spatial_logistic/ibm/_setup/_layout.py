@@ -162,7 +162,8 @@ class Planner:
         best = int(costs.argmin())
         cost = costs[best] + b * (_SEAT * n + _CELL * side**2)
         cost += _FAR_PROPOSAL * cover.far_rate * n * (fullest + 1)
-        shallow, for_seedlings = best + 1, (best + 3) // 10
+        shallow = best + 1
+        for_seedlings = (shallow + 2) // 10
         return [Layout(cost, side, depth, shallow + for_seedlings, Binning())]
 
     def with_pairs(self, close: float, side: int, x: Floats, y: Floats, b: float) -> list[Layout]:
